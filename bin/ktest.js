@@ -1,0 +1,2 @@
+#!/usr/bin/env node
+require('../dist/cli/main.js').start(process.argv.slice(2));

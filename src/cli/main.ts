@@ -1,0 +1,31 @@
+// Picks the command and turns its outcome into the exit code. Each command loads only when it is asked for.
+
+import { UserError } from '../util/user-error';
+
+interface Command {
+  /** Resolves to the exit code. */
+  main(args: string[]): Promise<number>;
+}
+
+const commands = new Map<string, () => Promise<Command>>([]);
+
+async function dispatch(args: string[]): Promise<number> {
+  const load = commands.get(args[0]);
+  if (!load) throw new UserError(`unknown command: ${args[0]}`);
+  return (await load()).main(args.slice(1));
+}
+
+export function start(args: string[]): void {
+  // Stays 1 unless a command finishes and says otherwise.
+  process.exitCode = 1;
+  dispatch(args).then(
+    (code) => {
+      process.exitCode = code;
+    },
+    (error) => {
+      process.stderr.write(
+        `ktest: ${error instanceof UserError ? error.message : (error?.stack ?? error)}\n`,
+      );
+    },
+  );
+}

@@ -1,0 +1,11 @@
+import type { ResultEvent } from '../results/events';
+
+/** Where a reporter's text goes: standard output or a file. */
+export interface Sink {
+  write(text: string): void;
+  /** Whether a person is watching, so that colour and redrawing are welcome. */
+  isTerminal: boolean;
+}
+
+/** Each reporter's module exports one of these as `create`. */
+export type ReporterFactory = (sink: Sink) => (event: ResultEvent) => void;
