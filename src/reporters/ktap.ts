@@ -1,12 +1,15 @@
 // Strict KTAP version 1: a subtest per suite, each with its own version line and plan.
 
 import { type CaseResult, countCases, countFailures, emptyTotals, type Totals } from '../results/events';
+import { HeldText } from './held-text';
 import type { ReporterFactory } from './reporter';
 import { escapeField, logLines, resultLine, totalsLine } from './tap-text';
 
 interface Level {
   results: number;
   totals: Totals;
+  /** Set where the plan was not known in advance. */
+  fillPlan?: (text: string) => void;
 }
 
 function suiteLine(number: number, name: string, totals: Totals): string {
@@ -23,29 +26,49 @@ function caseLine(number: number, result: CaseResult): string {
 }
 
 export const create: ReporterFactory = (sink) => {
-  const levels: Level[] = [{ results: 0, totals: emptyTotals() }];
+  const out = new HeldText(sink);
+  const levels: Level[] = [];
+  // A log's own plans may be wrong, so only a run's are trusted.
+  let hasPlan = false;
   const indent = () => '  '.repeat(levels.length - 1);
   const nextNumber = () => ++levels[levels.length - 1].results;
-  const print = (...lines: string[]) => sink.write(lines.map((line) => `${indent()}${line}\n`).join(''));
+  const print = (line: string) => out.write(`${indent()}${line}\n`);
+
+  function openLevel(planned: number | undefined, name?: string): void {
+    const level: Level = { results: 0, totals: emptyTotals() };
+    levels.push(level);
+    print('KTAP version 1');
+    if (name !== undefined) print(`# Subtest: ${escapeField(name)}`);
+    if (hasPlan && planned !== undefined) print(`1..${planned}`);
+    else level.fillPlan = out.gap();
+  }
+
+  function closeLevel(): Totals {
+    const { results, totals, fillPlan } = levels[levels.length - 1];
+    fillPlan?.(`${indent()}1..${results}\n`);
+    levels.pop();
+    return totals;
+  }
 
   return (event) => {
     switch (event.type) {
       case 'run-start':
-        return print('KTAP version 1', `1..${event.plan?.suites ?? 0}`);
+        hasPlan = event.plan !== undefined;
+        return openLevel(event.plan?.suites);
       case 'suite-start':
-        levels.push({ results: 0, totals: emptyTotals() });
-        return print('KTAP version 1', `# Subtest: ${escapeField(event.name)}`, `1..${event.planned ?? 0}`);
+        return openLevel(event.planned, event.name);
       case 'log':
-        return sink.write(logLines(event, indent()));
+        return out.write(logLines(event, indent()));
       case 'case-end':
         for (const level of levels) level.totals[event.status]++;
         return print(caseLine(nextNumber(), event));
       case 'suite-end': {
-        const { totals } = levels.pop() as Level;
+        const totals = closeLevel();
         return print(suiteLine(nextNumber(), event.name, totals));
       }
       case 'run-end':
-        return sink.write(totalsLine(event.totals));
+        closeLevel();
+        return out.write(totalsLine(event.totals));
     }
   };
 };

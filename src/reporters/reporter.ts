@@ -1,3 +1,5 @@
+// What a reporter is: a function from events to text.
+
 import type { ResultEvent } from '../results/events';
 
 /** Where a reporter's text goes: standard output or a file. */

@@ -1,33 +1,108 @@
-// The places a report can go.
+// The places a report can go: a stream that gets text as it comes, or a file that is replaced at the end.
 
-import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { systemErrorText } from '../util/text-file';
-import { UserError } from '../util/user-error';
+import * as fs from 'node:fs';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import type { Sink } from './reporter';
 
-export const standardOutput: Sink = {
-  write: (text) => void process.stdout.write(text),
-  get isTerminal() {
-    return process.stdout.isTTY === true;
-  },
-};
+export interface Destination extends Sink {
+  /** Makes the report final. */
+  commit(): void;
+}
 
-/** A file that replaces `path` on `commit`, and leaves it alone otherwise. */
-export function fileSink(path: string): Sink & { commit(): void } {
-  const draft = `${path}.${process.pid}.tmp`;
-  let fd: number;
-  try {
-    fd = openSync(draft, 'wx');
-  } catch (error) {
-    throw new UserError(`cannot write ${path}: ${systemErrorText(error)}`);
+/** What a path leads to. Two paths with the same `id` are one place. */
+export interface Place {
+  id: string;
+  open(): Promise<Destination>;
+}
+
+/** Waits for a slow reader, where `process.stdout` would queue text without bound and report errors late. */
+function writeAll(fd: number, text: string): void {
+  const bytes = Buffer.from(text);
+  for (let done = 0; done < bytes.length; ) {
+    try {
+      done += fs.writeSync(fd, bytes, done);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
   }
-  process.once('exit', () => rmSync(draft, { force: true }));
+}
+
+function stream(fd: number, commit = () => {}): Destination {
   return {
-    write: (text) => writeFileSync(fd, text),
-    isTerminal: false,
-    commit() {
-      closeSync(fd);
-      renameSync(draft, path);
+    write: (text) => writeAll(fd, text),
+    get isTerminal() {
+      return (require('node:tty') as typeof import('node:tty')).isatty(fd);
     },
+    commit,
   };
+}
+
+/** A device or a FIFO, which must be written to and never replaced. */
+function device(path: string): Destination {
+  const fd = fs.openSync(path, 'a');
+  return stream(fd, () => fs.closeSync(fd));
+}
+
+function withDraft(path: string, use: (fd: number, draft: string) => void): void {
+  const draft = join(dirname(path), `.ktest-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+  const fd = fs.openSync(draft, 'wx');
+  try {
+    use(fd, draft);
+  } finally {
+    fs.closeSync(fd);
+    fs.rmSync(draft, { force: true });
+  }
+}
+
+/** The draft exists only during `commit`, so that a run that is killed leaves nothing behind. */
+async function replacedFile(path: string, old?: fs.Stats): Promise<Destination> {
+  if (old) fs.accessSync(path, fs.constants.W_OK);
+  withDraft(path, () => {});
+  const spool = new (await import('./spool')).Spool();
+  return {
+    write: (text) => spool.write(text),
+    isTerminal: false,
+    commit: () =>
+      withDraft(path, (fd, draft) => {
+        if (old) fs.fchmodSync(fd, old.mode & 0o777);
+        spool.drain((text) => writeAll(fd, text));
+        fs.fsyncSync(fd);
+        fs.renameSync(draft, path);
+      }),
+  };
+}
+
+/** Follows symbolic links, also to a file that is not there yet. It stops at a link that stands for a descriptor. */
+function followLinks(path: string): string {
+  const real = join(fs.realpathSync.native(dirname(path)), basename(path));
+  if (descriptorOf(real) !== undefined) return real;
+  if (!fs.lstatSync(real, { throwIfNoEntry: false })?.isSymbolicLink()) return real;
+  const target = fs.readlinkSync(real);
+  return followLinks(isAbsolute(target) ? target : `${dirname(real)}/${target}`);
+}
+
+function descriptorOf(realPath: string): number | undefined {
+  const match = /^\/proc\/\d+\/fd\/(\d+)$/.exec(realPath);
+  return match && dirname(realPath) === fs.realpathSync('/proc/self/fd') ? Number(match[1]) : undefined;
+}
+
+const descriptor = (fd: number): Place => ({ id: `descriptor ${fd}`, open: async () => stream(fd) });
+
+export const standardOutput = descriptor(1);
+
+function isStandardOutput(file: fs.Stats): boolean {
+  const { dev, ino } = fs.fstatSync(1);
+  return file.dev === dev && file.ino === ino;
+}
+
+/** Throws the system's error for a path that cannot be written. */
+export function locate(path: string): Place {
+  const old = fs.statSync(path, { throwIfNoEntry: false });
+  if (old?.isDirectory() || path.endsWith('/')) throw new Error('it is a folder');
+  const real = followLinks(path);
+  const fd = descriptorOf(real);
+  if (old && fd !== undefined) return descriptor(fd);
+  if (old && !old.isFile()) return { id: real, open: async () => device(real) };
+  return old && isStandardOutput(old) ? standardOutput : { id: real, open: () => replacedFile(real, old) };
 }

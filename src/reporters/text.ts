@@ -1,0 +1,34 @@
+// Makes a case's names and logs safe to show as plain text.
+
+import type { LogEvent } from '../results/events';
+
+/** Everything that some consumer takes for the end of a line (Python's `splitlines` is the widest). */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to find
+export const LINE_BREAK = /\r\n|[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]/g;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to find
+const CONTROL = /[\x00-\x08\x0e-\x1b\x1f\x7f-\x84\x86-\x9f]/g;
+
+export function spellOut(char: string): string {
+  const code = char.charCodeAt(0);
+  return code > 0xff ? `\\u${code.toString(16)}` : `\\x${code.toString(16).padStart(2, '0')}`;
+}
+
+/** Spells out control characters, which could otherwise redraw a terminal or make the stream look binary. */
+export function visible(text: string): string {
+  return text.replace(CONTROL, spellOut);
+}
+
+export function oneLine(text: string): string {
+  return visible(text.replace(LINE_BREAK, ' '));
+}
+
+/** The text of a log event, behind the place it came from. */
+export function logText({ text, location, test }: LogEvent): string {
+  if (!location) return test === undefined ? text : `${test}: ${text}`;
+  return `${location.file}:${location.line}:${test ?? ''}:${text}`;
+}
+
+/** JSON with the controls escaped that `JSON.stringify` leaves, as a terminal would obey them. */
+export function jsonText(value: unknown): string {
+  return JSON.stringify(value).replace(/[\x7f-\x9f]/g, (char) => `\\u00${char.charCodeAt(0).toString(16)}`);
+}
