@@ -13,6 +13,11 @@ const reporters = new Map<string, Load>([
   ['ktap', () => import('./ktap')],
   ['pretty', () => import('./pretty')],
   ['json', () => import('./json')],
+  ['junit', () => import('./junit')],
+  ['kernelci', () => import('./kernelci')],
+  ['html', () => import('./html')],
+  ['lava', () => import('./lava')],
+  ['ptest', () => import('./ptest')],
 ]);
 
 interface Choice {
@@ -70,7 +75,7 @@ async function start({ load, place, label }: Choice, failures: string[]): Promis
       if (event.type === 'run-end') destination.commit();
     } catch (error) {
       failed = true;
-      failures.push(cannotWrite(label, error));
+      failures.push(error instanceof UserError ? error.message : cannotWrite(label, error));
     }
   };
 }

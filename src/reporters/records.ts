@@ -1,4 +1,4 @@
-// Gathers events into one record per case, for the reporters that write a document.
+// Gathers events into one record per case, for the reporters that need a case whole.
 
 import type { CaseResult, Emit, Totals } from '../results/events';
 import type { JsonCase } from '../results/json-format';
@@ -11,12 +11,13 @@ export interface RunSummary {
 }
 
 export interface RecordConsumer {
+  start?(kernel: string | null): void;
   suiteStart?(name: string): void;
   suiteEnd?(): void;
   /** A line that belongs to no case, with its newline. */
   log?(text: string): void;
   case(record: JsonCase): void;
-  end(summary: RunSummary): void;
+  end?(summary: RunSummary): void;
 }
 
 function toMicrosecond(durationMs?: number): number | null {
@@ -51,7 +52,7 @@ export function gatherRecords(consumer: RecordConsumer): Emit {
     switch (event.type) {
       case 'run-start':
         kernel = event.kernel ?? null;
-        return;
+        return consumer.start?.(kernel);
       case 'suite-start':
         suites = [...suites, event.name];
         return consumer.suiteStart?.(event.name);
@@ -71,7 +72,7 @@ export function gatherRecords(consumer: RecordConsumer): Emit {
         return consumer.case(record(event, suites, log));
       }
       case 'run-end':
-        return consumer.end({ kernel, durationMs: toMicrosecond(event.durationMs), totals: event.totals });
+        return consumer.end?.({ kernel, durationMs: toMicrosecond(event.durationMs), totals: event.totals });
     }
   };
 }

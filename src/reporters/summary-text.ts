@@ -1,6 +1,6 @@
 // Totals and durations in words, for the reporters that people read.
 
-import type { Status, Totals } from '../results/events';
+import { countCases, type Status, type Totals } from '../results/events';
 
 const WORDS: Record<Status, string> = {
   pass: 'passed',
@@ -25,4 +25,11 @@ export function durationText(ms: number): string {
   if (ms < 59_950) return `${(ms / 1000).toFixed(1)} s`;
   const seconds = Math.round(ms / 1000);
   return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+}
+
+/** Such as `7 cases in 2.6 s on Linux 6.12.0`. */
+export function runInWords(totals: Totals, durationMs?: number | null, kernel?: string | null): string {
+  const cases = countCases(totals);
+  const time = typeof durationMs === 'number' ? ` in ${durationText(durationMs)}` : '';
+  return `${cases} ${cases === 1 ? 'case' : 'cases'}${time}${kernel ? ` on Linux ${kernel}` : ''}`;
 }

@@ -8,7 +8,7 @@ export const LINE_BREAK = /\r\n|[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]/g;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to find
 const CONTROL = /[\x00-\x08\x0e-\x1b\x1f\x7f-\x84\x86-\x9f]/g;
 
-export function spellOut(char: string): string {
+function spellOut(char: string): string {
   const code = char.charCodeAt(0);
   return code > 0xff ? `\\u${code.toString(16)}` : `\\x${code.toString(16).padStart(2, '0')}`;
 }
@@ -29,6 +29,25 @@ export function logText({ text, location, test }: LogEvent): string {
 }
 
 /** JSON with the controls escaped that `JSON.stringify` leaves, as a terminal would obey them. */
-export function jsonText(value: unknown): string {
-  return JSON.stringify(value).replace(/[\x7f-\x9f]/g, (char) => `\\u00${char.charCodeAt(0).toString(16)}`);
+export function jsonText(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(
+    /[\x7f-\x9f]/g,
+    (char) => `\\u00${char.charCodeAt(0).toString(16)}`,
+  );
+}
+
+/** What XML forbids or its readers change, beyond the controls. With the `u` flag, only lone surrogates match. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to find
+const NOT_XML = /[\v\f\r\x1c-\x1e\x85\ud800-\udfff\ufffe\uffff]/gu;
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+
+/** Text for an element or a quoted attribute of XML or HTML. */
+export function markupText(text: string): string {
+  return visible(text.replaceAll('\r\n', '\n'))
+    .replace(NOT_XML, spellOut)
+    .replace(/[&<>"]/g, (char) => ENTITIES[char]);
+}
+
+export function clip(text: string, longest = 2000): string {
+  return text.length > longest ? `${text.slice(0, longest).replace(/[\ud800-\udbff]$/, '')}...` : text;
 }

@@ -1,10 +1,9 @@
 // The closing lists: why cases skipped, which passed only on a retry, which failed, and the totals.
 
 import { type CaseResult, countCases, countFailures, isFailure, type Totals } from '../../results/events';
-import { countsInWords, durationText } from '../summary-text';
-import { oneLine } from '../text';
+import { countsInWords, runInWords } from '../summary-text';
+import { clip, oneLine } from '../text';
 import type { Colours } from './colours';
-import { clip } from './log-lines';
 
 /** Keeps memory bounded for any log. */
 const LONGEST_LIST = 200;
@@ -53,11 +52,7 @@ export class Closing {
     const skipLines = skips.map(([reason, count]) => `  ${paint.skip(String(count).padStart(7))} ${reason}`);
     const cases = countCases(totals);
     const verdict = countFailures(totals) ? paint.fail('FAILED') : paint.pass('PASSED');
-    const details = [
-      `${cases} ${cases === 1 ? 'case' : 'cases'}`,
-      durationMs === undefined ? '' : ` in ${durationText(durationMs)}`,
-      kernel ? ` on Linux ${oneLine(kernel)}` : '',
-    ].join('');
+    const details = oneLine(runInWords(totals, durationMs, kernel));
     return [
       section('Skipped', skipLines, this.unlistedSkips, paint),
       section('Passed only on a retry', flaky.entries, flaky.unlisted, paint),

@@ -3,11 +3,11 @@
 import { type CaseResult, countCases, emptyTotals, isFailure } from '../../results/events';
 import type { ReporterFactory } from '../reporter';
 import { durationText } from '../summary-text';
-import { oneLine } from '../text';
+import { clip, oneLine } from '../text';
 import { badge, Closing, countsLine } from './closing';
 import { type Colours, colours, wantsColour } from './colours';
 import { Excerpt } from './excerpt';
-import { clip, logLines } from './log-lines';
+import { logLines } from './log-lines';
 import { Screen } from './screen';
 
 const UNDER_NAME = ' '.repeat(8);

@@ -1,19 +1,14 @@
 // Lays out a case's log: failures with their source line and a coloured hexdump, and the rest behind a bar.
 
 import type { LogEvent, SourceLocation } from '../../results/events';
-import { LINE_BREAK, oneLine, visible } from '../text';
+import { clip, LINE_BREAK, oneLine, visible } from '../text';
 import type { Colours } from './colours';
 import type { ExcerptItem } from './excerpt';
 
 const MOST_LINES = 200;
-const LONGEST_LINE = 2000;
 const HEXDUMP_ROW = /^(\s*[0-9a-f]{4,}:)((?:\s+(?:[0-9a-f]{2}|<[0-9a-f]{2}>))+.*)$/;
 
 const leftOut = (lines: number) => `... ${lines} more ${lines === 1 ? 'line' : 'lines'}`;
-
-export function clip(line: string, longest = LONGEST_LINE): string {
-  return line.length > longest ? `${line.slice(0, longest).replace(/[\ud800-\udbff]$/, '')}...` : line;
-}
 
 function safeLines(text: string): string[] {
   const lines = text.split(LINE_BREAK);
