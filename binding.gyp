@@ -1,0 +1,23 @@
+{
+  "targets": [
+    {
+      "target_name": "ktest",
+      "sources": [
+        "native/addon.cc",
+        "native/channel.cc",
+        "native/descendants.cc",
+        "native/dontfork.cc",
+        "native/fork.cc",
+        "native/journal.cc",
+        "native/process.cc",
+        "native/supervisor.cc",
+        "native/syscall.cc"
+      ],
+      "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
+      "defines": ["NAPI_VERSION=8", "NAPI_DISABLE_CPP_EXCEPTIONS"],
+      "cflags_cc": ["-O2", "-Wall", "-Wextra", "-fvisibility=hidden"],
+      # Binding at load keeps the dynamic linker's work out of every fork.
+      "ldflags": ["-Wl,-z,now", "-Wl,--as-needed", "-s"]
+    }
+  ]
+}

@@ -1,0 +1,39 @@
+// The addon's entry point: each concern adds its own exports.
+#include "addon.h"
+
+#include <cerrno>
+#include <cstring>
+
+namespace ktest {
+
+void ExportChannel(Napi::Object exports);
+void ExportFork(Napi::Object exports);
+void ExportJournal(Napi::Object exports);
+void ExportProcess(Napi::Object exports);
+void ExportSupervisor(Napi::Object exports);
+void ExportSyscall(Napi::Object exports);
+
+Napi::Value ThrowErrno(Napi::Env env, const char* call) {
+  Napi::Error::New(env, std::string(call) + ": " + strerror(errno)).ThrowAsJavaScriptException();
+  return env.Undefined();
+}
+
+std::string BytesOf(Napi::Value value) {
+  if (value.IsString()) return value.As<Napi::String>().Utf8Value();
+  auto bytes = value.As<Napi::Uint8Array>();
+  return std::string(bytes.Data(), bytes.Data() + bytes.ByteLength());
+}
+
+}  // namespace ktest
+
+static Napi::Object Init(Napi::Env, Napi::Object exports) {
+  ktest::ExportChannel(exports);
+  ktest::ExportFork(exports);
+  ktest::ExportJournal(exports);
+  ktest::ExportProcess(exports);
+  ktest::ExportSupervisor(exports);
+  ktest::ExportSyscall(exports);
+  return exports;
+}
+
+NODE_API_MODULE(ktest, Init)

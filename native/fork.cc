@@ -1,0 +1,102 @@
+#include "fork.h"
+
+#include <signal.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "dontfork.h"
+
+namespace ktest {
+namespace {
+
+// The kernel zeroes this page in every child, however it was made, so asking takes no system call.
+char* owner_mark = nullptr;
+
+// A pipe of the loop stands witness for all of Node's descriptors: tests close them wholesale or not at all.
+int witness_fd = -1;
+ino_t witness_inode = 0;
+
+ino_t InodeOf(int fd) {
+  struct stat status;
+  return fstat(fd, &status) == 0 ? status.st_ino : 0;
+}
+
+bool DescriptorsIntact() {
+  return witness_fd < 0 || InodeOf(witness_fd) == witness_inode;
+}
+
+Napi::Value JsFork(const Napi::CallbackInfo& info) {
+  KeepHeapAcrossFork();
+  // libuv's fork handler closes descriptors by number, and those numbers may be the test's by now.
+  long pid = DescriptorsIntact() ? fork() : syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0);
+  if (pid < 0) return Napi::Number::New(info.Env(), -errno);
+  if (pid == 0) AfterTestFork(info.Env(), false);
+  return Napi::Number::New(info.Env(), pid);
+}
+
+Napi::Value JsIsOwner(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), IsOwner());
+}
+
+Napi::Value JsLoopAlive(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), uv_loop_alive(LoopOf(info.Env())));
+}
+
+Napi::Value JsLoopUsable(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), DescriptorsIntact());
+}
+
+Napi::Value JsRequestsInFlight(const Napi::CallbackInfo& info) {
+  return Napi::Number::New(info.Env(), LoopOf(info.Env())->active_reqs.count);
+}
+
+}  // namespace
+
+uv_loop_t* LoopOf(Napi::Env env) {
+  uv_loop_t* loop = nullptr;
+  napi_get_uv_event_loop(env, &loop);
+  return loop;
+}
+
+void RepairLoop(uv_loop_t* loop) {
+  if (!DescriptorsIntact()) return;
+  if (uv_loop_fork(loop) != 0) abort();
+  // The parent's children are not ours. libuv handles SIGCHLD again at the next spawn.
+  uv_signal_stop(&loop->child_watcher);
+  witness_fd = loop->signal_pipefd[0];
+  witness_inode = InodeOf(witness_fd);
+}
+
+void AfterTestFork(Napi::Env env, bool shares_descriptors) {
+  // Kernels before 4.14 do not wipe it.
+  if (owner_mark) *owner_mark = 0;
+  if (!shares_descriptors) RepairLoop(LoopOf(env));
+}
+
+void BecomeOwner() {
+  if (!owner_mark) {
+    void* page = mmap(nullptr, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (page == MAP_FAILED) abort();
+    madvise(page, 1, MADV_WIPEONFORK);
+    owner_mark = static_cast<char*>(page);
+  }
+  *owner_mark = 1;
+}
+
+bool IsOwner() {
+  return owner_mark && *owner_mark;
+}
+
+void ExportFork(Napi::Object exports) {
+  Export(exports, "fork", JsFork);
+  Export(exports, "isOwner", JsIsOwner);
+  Export(exports, "loopAlive", JsLoopAlive);
+  Export(exports, "loopUsable", JsLoopUsable);
+  Export(exports, "requestsInFlight", JsRequestsInFlight);
+}
+
+}  // namespace ktest

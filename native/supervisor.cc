@@ -1,0 +1,362 @@
+// A supervisor is a fork that never runs JavaScript. It runs one job at a time, each in a fork of its own,
+// passes on what the job prints and records, and ends every process that the job leaves. It judges nothing.
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <sys/ioctl.h>
+#include <sys/prctl.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <chrono>
+#include <utility>
+
+#include "channel.h"
+#include "descendants.h"
+#include "dontfork.h"
+#include "fork.h"
+#include "journal.h"
+
+namespace ktest {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using namespace std::chrono_literals;
+
+// How often records are passed on while a job is silent.
+constexpr auto kTick = 20ms;
+// How long leftover processes get to finish a last check.
+constexpr auto kGrace = 100ms;
+// How long a killed process may take to die before it is given up as stuck in the kernel.
+constexpr auto kKillPatience = 5s;
+constexpr size_t kMostNamed = 20;
+
+// A forked process, from before it is told what to do until it has been reaped.
+struct Job {
+  pid_t pid = -1;
+  // Carries the job's one command.
+  int start_fd = -1;
+  int output_fd = -1;
+  Journal* journal = nullptr;
+  size_t cursor = 0;
+  std::optional<int> status;
+  bool killed = false;
+  Clock::time_point started, ended;
+
+  void Release() {
+    if (start_fd >= 0) close(start_fd);
+    if (output_fd >= 0) close(output_fd);
+    if (journal) journal->Destroy();
+    *this = Job();
+  }
+};
+
+// Mirrored by decodeState in src/runner/supervisor.ts. The names of leftover processes follow it.
+struct State {
+  int32_t slots[Journal::kSlots];
+  int32_t status, killed, cut, confined, stuck, fork_errno, leftovers;
+  float duration_ms;
+};
+
+class Supervisor {
+ public:
+  Supervisor(int channel, uv_loop_t* loop, const sigset_t& job_mask)
+      : channel_(channel), loop_(loop), job_mask_(job_mask) {
+    struct sigaction reap_children = {};
+    sigaction(SIGCHLD, &reap_children, &job_sigchld_);
+    sigset_t child_exit;
+    sigemptyset(&child_exit);
+    sigaddset(&child_exit, SIGCHLD);
+    signal_fd_ = signalfd(-1, &child_exit, SFD_NONBLOCK | SFD_CLOEXEC);
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
+  }
+
+  // Returns only in a job's process, with the socket on which its command will come.
+  int Serve() {
+    for (;;) {
+      while (!command_) Pump(-1ms);
+      if (spare_.status) spare_.Release();
+      if (spare_.pid < 0 && ForkSpare() == 0) return spare_.start_fd;
+      if (spare_.pid < 0) {
+        FailToStart(errno);
+        continue;
+      }
+      bool more_to_come = command_->type == FrameType::kRun;
+      Start();
+      // Forking the next job while this one runs takes the fork off the critical path.
+      if (more_to_come && children_.available() && ForkSpare() == 0) return spare_.start_fd;
+      while (!job_.status && !job_.killed) Pump(kTick);
+      Finish();
+    }
+  }
+
+ private:
+  pid_t ForkSpare() {
+    int start[2] = {-1, -1}, output[2] = {-1, -1};
+    struct stat output_status;
+    spare_.journal = Journal::Create();
+    if (spare_.journal && socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, start) == 0 &&
+        pipe2(output, O_CLOEXEC) == 0 && fstat(output[0], &output_status) == 0) {
+      spare_.journal->output_inode = output_status.st_ino;
+      spare_.pid = fork();
+    }
+    int fork_errno = errno;
+    if (spare_.pid == 0) {
+      std::swap(start[0], start[1]);
+      dup2(output[1], STDOUT_FILENO);
+      dup2(output[1], STDERR_FILENO);
+    }
+    close(start[1]);
+    close(output[1]);
+    spare_.start_fd = start[0];
+    spare_.output_fd = output[0];
+    if (spare_.pid == 0) BecomeJob();
+    if (spare_.pid < 0) spare_.Release();
+    errno = fork_errno;
+    return spare_.pid;
+  }
+
+  void BecomeJob() {
+    for (int fd : {channel_, signal_fd_, spare_.output_fd, command_ ? command_->fd : -1}) close(fd);
+    job_.Release();
+    current_journal = spare_.journal;
+    setpgid(0, 0);
+    BecomeOwner();
+    sigaction(SIGCHLD, &job_sigchld_, nullptr);
+    RepairLoop(loop_);
+    sigprocmask(SIG_SETMASK, &job_mask_, nullptr);
+  }
+
+  void Start() {
+    std::swap(job_, spare_);
+    job_.started = Clock::now();
+    SendFrame(job_.start_fd, *command_);
+    DropCommand();
+  }
+
+  void FailToStart(int error) {
+    State state = {};
+    state.fork_errno = error;
+    DropCommand();
+    Send(FrameType::kDone, {reinterpret_cast<char*>(&state), sizeof state});
+  }
+
+  void DropCommand() {
+    if (command_->fd >= 0) close(command_->fd);
+    command_.reset();
+  }
+
+  void Finish() {
+    ProcessNames leftovers;
+    bool stuck = false;
+    int expected_children = spare_.pid > 0 && !spare_.status;
+    if (!job_.status || children_.Count() != expected_children) {
+      if (expected_children) kill(spare_.pid, SIGKILL);
+      for (auto deadline = Clock::now() + kGrace; Reap() && Clock::now() < deadline;) Pump(kTick);
+      stuck = !Sweep(&leftovers);
+      spare_.Release();
+    }
+    Drain(true);
+    if (!job_.status) job_.ended = Clock::now();
+    SendState(FrameType::kDone, leftovers, stuck);
+    job_.Release();
+  }
+
+  // False when some descendant would not die.
+  bool Sweep(ProcessNames* killed) {
+    for (auto deadline = Clock::now() + kKillPatience; Reap();) {
+      if (Clock::now() > deadline) return false;
+      killed->merge(KillDescendants());
+      // Without /proc, the job's process group is all that can be found.
+      if (killed->empty() && job_.pid > 0) kill(-job_.pid, SIGKILL);
+      pollfd child_exit{signal_fd_, POLLIN, 0};
+      poll(&child_exit, 1, kTick.count());
+    }
+    return true;
+  }
+
+  // False when no child is left.
+  bool Reap() {
+    signalfd_siginfo ignored;
+    while (read(signal_fd_, &ignored, sizeof ignored) > 0) continue;
+    int status;
+    pid_t pid;
+    while ((pid = waitpid(-1, &status, WNOHANG | __WALL)) > 0) {
+      // A job that asked to be traced reports its stops here.
+      if (WIFSTOPPED(status)) continue;
+      Job* reaped = pid == job_.pid ? &job_ : pid == spare_.pid ? &spare_ : nullptr;
+      if (!reaped || reaped->status) continue;
+      reaped->status = status;
+      reaped->ended = Clock::now();
+    }
+    return pid == 0;
+  }
+
+  // Waits for something to happen, and handles it.
+  void Pump(std::chrono::milliseconds timeout) {
+    short channel_events = POLLIN | (unsent_.empty() ? 0 : POLLOUT);
+    pollfd watched[] = {{channel_, channel_events, 0}, {signal_fd_, POLLIN, 0}, {job_.output_fd, POLLIN, 0}};
+    poll(watched, 3, timeout.count());
+    if (watched[1].revents) Reap();
+    if (job_.journal) Drain(false);
+    if (watched[2].revents == POLLHUP) close(std::exchange(job_.output_fd, -1));
+    if (watched[0].revents & ~POLLOUT) Obey(ReceiveFrame(channel_));
+    Flush();
+  }
+
+  void Obey(std::optional<Frame> frame) {
+    if (!frame) {
+      ProcessNames ignored;
+      if (spare_.pid > 0 && !spare_.status && job_.pid < 0) {
+        kill(spare_.pid, SIGKILL);
+        waitpid(spare_.pid, nullptr, 0);
+      }
+      Sweep(&ignored);
+      _exit(0);
+    } else if (frame->type == FrameType::kKill) {
+      if (job_.pid < 0 || job_.status) return;
+      job_.killed = true;
+      kill(job_.pid, SIGKILL);
+    } else if (frame->type == FrameType::kSync) {
+      if (job_.pid < 0) return;
+      Drain(false);
+      SendState(FrameType::kState, {}, false);
+    } else {
+      command_ = std::move(frame);
+    }
+  }
+
+  // Counting the pipe's bytes before reading records, and reading only those after, keeps the two in order.
+  void Drain(bool writers_gone) {
+    int waiting = 0;
+    if (job_.output_fd >= 0) ioctl(job_.output_fd, FIONREAD, &waiting);
+    job_.journal->Read(&job_.cursor, writers_gone, [&](RecordKind kind, std::string_view bytes) {
+      if (kind == RecordKind::kOutput) return AppendFrame(unsent_, FrameType::kOutput, bytes);
+      AppendFrame(unsent_, kind == RecordKind::kSnapshot ? FrameType::kSnapshot : FrameType::kRecord, bytes);
+    });
+    if (waiting <= 0) return;
+    std::string output(waiting, '\0');
+    ssize_t count = read(job_.output_fd, output.data(), waiting);
+    output.resize(count > 0 ? job_.journal->Spend(RecordKind::kOutput, count) : 0);
+    if (!output.empty()) AppendFrame(unsent_, FrameType::kOutput, output);
+  }
+
+  void SendState(FrameType type, const ProcessNames& leftovers, bool stuck) {
+    State state = {};
+    std::copy(job_.journal->slots, job_.journal->slots + Journal::kSlots, state.slots);
+    state.status = job_.status.value_or(SIGKILL);
+    state.killed = job_.killed;
+    state.cut = job_.journal->cut;
+    state.confined = job_.journal->confined;
+    state.stuck = stuck;
+    state.duration_ms = std::chrono::duration<float, std::milli>(job_.ended - job_.started).count();
+    std::string names;
+    for (const auto& [pid, name] : leftovers) {
+      if (pid != job_.pid && size_t(state.leftovers++) < kMostNamed) {
+        names += (names.empty() ? "" : ", ") + std::to_string(pid) + " (" + name + ")";
+      }
+    }
+    Send(type, std::string(reinterpret_cast<char*>(&state), sizeof state) + names);
+  }
+
+  void Send(FrameType type, std::string_view payload) {
+    AppendFrame(unsent_, type, payload);
+    Flush();
+  }
+
+  // Never blocks: a slow reader of ktest's output must not hold a case up until it times out.
+  void Flush() {
+    if (unsent_.empty()) return;
+    ssize_t count = send(channel_, &unsent_[sent_], unsent_.size() - sent_, MSG_DONTWAIT | MSG_NOSIGNAL);
+    if (count > 0) sent_ += count;
+    if (sent_ < unsent_.size()) return;
+    std::string().swap(unsent_);
+    sent_ = 0;
+  }
+
+  const int channel_;
+  uv_loop_t* const loop_;
+  const sigset_t job_mask_;
+  struct sigaction job_sigchld_;
+  int signal_fd_;
+  ChildList children_;
+  Job job_, spare_;
+  std::optional<Frame> command_;
+  std::string unsent_;
+  size_t sent_ = 0;
+};
+
+// This process's children when it last forked a supervisor. Any other child is an orphan of a lost one.
+std::set<int> known_children;
+
+Napi::Value JsForkSupervisor(const Napi::CallbackInfo& info) {
+  int channel = IntArgument(info, 0);
+  HoldProc();
+  KeepHeapAcrossFork();
+  prctl(PR_SET_CHILD_SUBREAPER, 1);
+  // A case may signal its parent.
+  sigset_t all, mask;
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &mask);
+  pid_t pid = fork();
+  if (pid == 0) {
+    close(IntArgument(info, 1));
+    if (current_journal) std::exchange(current_journal, nullptr)->Destroy();
+    int start_fd = Supervisor(channel, LoopOf(info.Env()), mask).Serve();
+    auto job = Napi::Object::New(info.Env());
+    job["startFd"] = start_fd;
+    return job;
+  }
+  int fork_errno = errno;
+  pthread_sigmask(SIG_SETMASK, &mask, nullptr);
+  close(channel);
+  errno = fork_errno;
+  if (pid < 0) return ThrowErrno(info.Env(), "fork");
+  known_children = Children();
+  return Napi::Number::New(info.Env(), pid);
+}
+
+void JsReapSupervisor(const Napi::CallbackInfo& info) {
+  pid_t pid = IntArgument(info, 0);
+  bool lost = info[1].ToBoolean();
+  if (lost) kill(pid, SIGKILL);
+  while (waitpid(pid, nullptr, 0) < 0 && errno == EINTR) continue;
+  for (auto deadline = Clock::now() + kKillPatience; lost && Clock::now() < deadline; usleep(1000)) {
+    if (KillDescendants(known_children).empty()) break;
+  }
+}
+
+void JsKillDescendants(const Napi::CallbackInfo&) {
+  for (auto deadline = Clock::now() + kKillPatience; Clock::now() < deadline;) {
+    pid_t pid = waitpid(-1, nullptr, WNOHANG | __WALL);
+    if (pid < 0) return;
+    if (pid > 0) continue;
+    KillDescendants();
+    usleep(1000);
+  }
+}
+
+Napi::Value JsAwaitCommand(const Napi::CallbackInfo& info) {
+  int start_fd = IntArgument(info, 0);
+  auto command = ReceiveFrame(start_fd);
+  if (!command) _exit(1);
+  close(start_fd);
+  // Only a job with a channel goes on to fork supervisors.
+  if (command->fd < 0) ReleaseProc();
+  return FrameToJs(info.Env(), *command);
+}
+
+}  // namespace
+
+void ExportSupervisor(Napi::Object exports) {
+  Export(exports, "forkSupervisor", JsForkSupervisor);
+  Export(exports, "reapSupervisor", JsReapSupervisor);
+  Export(exports, "killDescendants", JsKillDescendants);
+  Export(exports, "awaitCommand", JsAwaitCommand);
+}
+
+}  // namespace ktest
