@@ -11,8 +11,7 @@ const commands = new Map<string, () => Promise<Command>>([]);
 
 async function dispatch(args: string[]): Promise<number> {
   const load = commands.get(args[0]);
-  if (!load) throw new UserError(`unknown command: ${args[0]}`);
-  return (await load()).main(args.slice(1));
+  return load ? (await load()).main(args.slice(1)) : (await import('./run')).main(args);
 }
 
 export function start(args: string[]): void {

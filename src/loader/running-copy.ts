@@ -1,0 +1,26 @@
+// Makes `ktest` mean the copy that is running, wherever and whether another one is installed.
+
+import { join } from 'node:path';
+
+const RUNNING = Symbol.for('ktest.resolve');
+const shared = globalThis as { [RUNNING]?: typeof ownEntryPoint };
+
+const ENTRY_POINTS = new Map([
+  ['ktest', 'index.js'],
+  ['ktest/sys', 'sys/index.js'],
+]);
+
+export function ownEntryPoint(specifier: string): string | undefined {
+  const path = ENTRY_POINTS.get(specifier);
+  return path && join(__dirname, '..', path);
+}
+
+export function claimRunningCopy(): void {
+  shared[RUNNING] = ownEntryPoint;
+}
+
+/** For an entry point that Node found in another installation: the exports to give instead of its own. */
+export function runningCopyOf(specifier: string): unknown {
+  const path = shared[RUNNING] === ownEntryPoint ? undefined : shared[RUNNING]?.(specifier);
+  return path && require(path);
+}

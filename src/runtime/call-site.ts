@@ -1,0 +1,27 @@
+/** A position as V8 gives it, from 1. For a file that ktest compiled, it is a position in the compiled code. */
+export interface Site {
+  file: string;
+  line: number;
+  column: number;
+}
+
+const asFrames = (_: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames;
+
+/** Where `callee` was called from. */
+export function callSite(callee: CallableFunction): Site | undefined {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Error.prepareStackTrace = asFrames;
+  // A built-in such as `forEach` may stand in between.
+  Error.stackTraceLimit = 2;
+  const trace = { stack: [] as NodeJS.CallSite[] };
+  Error.captureStackTrace(trace, callee);
+  const frame = trace.stack.find((each) => each.getFileName());
+  Error.prepareStackTrace = prepareStackTrace;
+  Error.stackTraceLimit = stackTraceLimit;
+  if (!frame) return;
+  return {
+    file: frame.getFileName() ?? '',
+    line: frame.getLineNumber() ?? 1,
+    column: frame.getColumnNumber() ?? 1,
+  };
+}

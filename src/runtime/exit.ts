@@ -1,0 +1,31 @@
+// How a forked process ends.
+
+import { native } from '../native/addon';
+import { enterPhase, inJob, recordFailure } from './journal';
+import { Phase, Slot } from './protocol';
+
+// Taken now, since a test may mock it.
+const nodeExit = process.exit;
+let finishing = false;
+
+function reallyExit(code: number): never {
+  // The kernel keeps eight bits, which would turn 256 into a pass.
+  if (code !== (code & 0xff) && inJob() && native.isOwner()) {
+    recordFailure({ type: 'error', text: `Exit code ${code} is out of range` });
+  }
+  if (finishing && native.isOwner()) {
+    native.setSlot(Slot.ExitCode, code);
+    enterPhase(Phase.Done);
+  }
+  return native.exit(code);
+}
+
+export function takeOverExit(): void {
+  Object.assign(process, { reallyExit });
+}
+
+/** Ends a process whose work is over, honouring `process.exitCode` and listeners for 'exit'. */
+export function finish(): void {
+  finishing = true;
+  nodeExit();
+}

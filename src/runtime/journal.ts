@@ -1,0 +1,55 @@
+// Writes to the shared memory that carries a job's results to its supervisor.
+
+import { context } from '../harness/context';
+import { native, RecordKind } from '../native/addon';
+import type { Site } from './call-site';
+import { type FailureRecord, type JournalRecord, type Phase, Slot } from './protocol';
+
+function write(kind: RecordKind, record: JournalRecord): void {
+  native.record(kind, JSON.stringify(record));
+}
+
+/** False in a process that ktest did not fork, such as a program that a case started. */
+export function inJob(): boolean {
+  return native.hasJournal();
+}
+
+export function recordFailure(record: FailureRecord): void {
+  native.addToSlot(Slot.Failures, 1);
+  context.failures++;
+  write(RecordKind.Verdict, record);
+}
+
+export function withdrawFailure(): void {
+  // In a child forked by the handler, the failure is the parent's.
+  if (context.failures === 0) return;
+  native.addToSlot(Slot.Failures, -1);
+  context.failures--;
+}
+
+/** Whether any process or thread of the job has failed or skipped. */
+export function hasFailedOrSkipped(): boolean {
+  return native.addToSlot(Slot.Failures, 0) + native.addToSlot(Slot.Skips, 0) > 0;
+}
+
+export function recordAssertion(): void {
+  native.addToSlot(Slot.Assertions, 1);
+}
+
+export function recordSkip(reason: string): void {
+  native.addToSlot(Slot.Skips, 1);
+  context.skipped = true;
+  write(RecordKind.Verdict, { type: 'skip', reason });
+}
+
+export function recordLog(text: string, site: Site | undefined): void {
+  write(RecordKind.Log, { type: 'log', text, site });
+}
+
+export function recordNote(text: string): void {
+  write(RecordKind.Verdict, { type: 'note', text });
+}
+
+export function enterPhase(phase: Phase): void {
+  native.setSlot(Slot.Phase, phase);
+}

@@ -1,0 +1,35 @@
+// Records what a test threw.
+
+import { inspect } from 'node:util';
+import { DeclarationError } from '../harness/registry';
+import { isStop } from '../harness/stop';
+import { CompileError } from '../loader/compiled';
+import type { Site } from './call-site';
+import { recordFailure } from './journal';
+
+const FRAME = /^\s+at (?:.*? \()?(?:async )?((?:file:\/\/)?\/.*?):(\d+):(\d+)\)?(?: \{)?$/m;
+
+function firstFrame(text: string): Site | undefined {
+  const match = FRAME.exec(text);
+  return match ? { file: match[1], line: Number(match[2]), column: Number(match[3]) } : undefined;
+}
+
+function describe(error: unknown): string {
+  if (!(error instanceof Error)) return `Thrown: ${inspect(error)}`;
+  // The message of node:assert already shows the properties that inspect would add.
+  return error.name === 'AssertionError' ? String(error.stack) : inspect(error);
+}
+
+export function recordThrown(error: unknown, prefix = ''): void {
+  try {
+    if (isStop(error)) return;
+    if (error instanceof DeclarationError || error instanceof CompileError) {
+      recordFailure({ type: 'error', text: error.message, site: error.site });
+    } else {
+      const text = describe(error);
+      recordFailure({ type: 'error', text: prefix + text, site: firstFrame(text) });
+    }
+  } catch {
+    recordFailure({ type: 'error', text: `${prefix}Thrown: a value that cannot be inspected` });
+  }
+}

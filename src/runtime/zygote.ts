@@ -1,0 +1,22 @@
+// The entry point of the one Node process that everything is forked from. It runs no user code itself.
+
+import { native } from '../native/addon';
+import { host } from './host';
+import { prepareProcess } from './prepare';
+import type { JobCommand } from './protocol';
+import { serve } from './serve';
+import { drive, type Steps } from './steps';
+
+const CHANNEL = 3;
+
+function* zygote(): Steps {
+  const startFd = yield* serve(CHANNEL);
+  const { text, fd } = native.awaitCommand(startFd);
+  const command: JobCommand = JSON.parse(text);
+  if (command.type === 'host') yield* host(command.path, fd);
+}
+
+prepareProcess();
+require('../index');
+// Not from this module's body, which would then still be loading in every fork.
+process.nextTick(drive, zygote());
