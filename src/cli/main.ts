@@ -7,7 +7,7 @@ interface Command {
   main(args: string[]): Promise<number>;
 }
 
-const commands = new Map<string, () => Promise<Command>>([]);
+const commands = new Map<string, () => Promise<Command>>([['bindgen', () => import('./bindgen')]]);
 
 async function dispatch(args: string[]): Promise<number> {
   const load = commands.get(args[0]);
