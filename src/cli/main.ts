@@ -7,7 +7,11 @@ interface Command {
   main(args: string[]): Promise<number>;
 }
 
-const commands = new Map<string, () => Promise<Command>>([['bindgen', () => import('./bindgen')]]);
+const commands = new Map<string, () => Promise<Command>>([
+  ['parse', () => import('./parse')],
+  ['diff', () => import('./diff')],
+  ['bindgen', () => import('./bindgen')],
+]);
 
 async function dispatch(args: string[]): Promise<number> {
   const load = commands.get(args[0]);

@@ -1,0 +1,181 @@
+// Sends each clean line where it belongs: to the tree of results, or to the log of the case to come.
+
+import type { LogLine } from './case-log';
+import { crashIn } from './crash';
+import { Headers } from './headers';
+import type { Level } from './level';
+import type { LineConsumer } from './rejoin';
+import { bodyOf, classify, type Line, saysOk } from './syntax';
+import type { Tree } from './tree';
+import type { Verdicts } from './verdicts';
+import { YamlBlock } from './yaml-block';
+
+export interface Listeners {
+  /** Gets each line of the result stream, without prefixes and noise. */
+  onStreamLine?: (text: string) => void;
+  /** Gets the release in each `Linux version` line. */
+  onKernel?: (release: string) => void;
+  /** Gets the first line of a crash that came before any stream, and so counts against no case. */
+  onEarlyCrash?: (text: string) => void;
+}
+
+/** A diagnostic without the marks of its level and its own. */
+function diagnosticText({ text, start }: Line, levelMarks: number): string {
+  let at = 0;
+  for (let marks = 0; marks <= levelMarks; marks++) {
+    const mark = text.indexOf('#', at);
+    if (mark < 0 || mark >= start) break;
+    at = mark + (text[mark + 1] === ' ' ? 2 : 1);
+  }
+  return at ? text.slice(at) : text.slice(start);
+}
+
+export class Reader implements LineConsumer {
+  private readonly headers: Headers;
+  private lastResult?: Line;
+  private yaml?: YamlBlock;
+  private onlyTapSoFar = true;
+  private streamIsStamped = false;
+  /** A KUnit stream that the kernel prints while a selftest runs, and the marks that nest it there. */
+  private guest?: { marks: string; level?: Level };
+  private inStream = false;
+  private inKunitFailure = false;
+
+  constructor(
+    private readonly tree: Tree,
+    private readonly verdicts: Verdicts,
+    private readonly keepsLogs: boolean,
+    private readonly listeners: Listeners,
+  ) {
+    this.headers = new Headers(tree, verdicts);
+  }
+
+  awaits(line: Line): 'planned' | 'next' | undefined {
+    const tally = line.kind === 'result' ? this.tree.find(line.column)?.tally : undefined;
+    if (!tally || line.number !== tally.last + 1 || tally.isComplete) return undefined;
+    return tally.plan === undefined ? 'next' : 'planned';
+  }
+
+  take(given: Line, stamped: boolean, ended: boolean): void {
+    if (given.start === given.text.length && !given.marks) return;
+    if (this.readYaml(given, stamped)) return;
+    const line = stamped && given.kind !== 'other' ? this.nestedIfGuest(given) : given;
+    if (line.kind === 'other' || !this.readTap(line, ended && !stamped)) {
+      this.foreign(line);
+      return;
+    }
+    if (line.kind !== 'diagnostic' && line.kind !== 'quoted') {
+      if (!this.tree.top?.parent) this.streamIsStamped = stamped;
+      if (this.guest) this.guest.level ??= this.tree.top;
+    }
+    if (this.listeners.onStreamLine) this.echo(line);
+  }
+
+  /** Returns false for a line that only looks like TAP. A kernel message or a cut line is not `trusted`. */
+  private readTap(line: Line, trusted: boolean): boolean {
+    const { tree } = this;
+    switch (line.kind) {
+      case 'result':
+        if (line.number === undefined && !this.isUnnumberedResult(line, trusted)) {
+          return line.marks > 0 && this.diagnostic(line);
+        }
+        tree.result(line);
+        this.lastResult = line;
+        // KTAP has no YAML to wait for.
+        if (tree.top?.tally.version?.[0] === 'K') this.verdicts.release();
+        return true;
+      case 'plan':
+        tree.plan(line);
+        return true;
+      case 'version':
+        tree.version(line);
+        return true;
+      case 'bail-out':
+        tree.bailOut(line);
+        return true;
+      case 'quoted':
+        if (this.keepsLogs) this.log(line.text.slice(line.start + 2), 'quoted');
+        return true;
+      default:
+        return this.headers.read(line) || this.diagnostic(line);
+    }
+  }
+
+  /** TAP lets a result go without a number, but prose that starts with `ok` must not fill a plan. */
+  private isUnnumberedResult(line: Line, trusted: boolean): boolean {
+    const tally = this.tree.find(line.column)?.tally;
+    if (line.marks > 0 && (tally?.plan === undefined || tally.isComplete)) return false;
+    if (!saysOk(line)) return true;
+    if (!trusted || tally?.isComplete || tally?.version?.startsWith('K')) return false;
+    const body = bodyOf(line).trimEnd();
+    if (body.startsWith('ok - ')) return true;
+    if (!tally) return this.onlyTapSoFar;
+    return !tally.numbered || (this.onlyTapSoFar && !line.marks && /^ok(?: #|$)/.test(body));
+  }
+
+  private diagnostic(line: Line): true {
+    if (this.keepsLogs && line.start < line.text.length) {
+      this.log(diagnosticText(line, this.tree.top?.marks ?? 0), 'diagnostic');
+    }
+    return true;
+  }
+
+  private foreign(line: Line): void {
+    const { text } = line;
+    this.onlyTapSoFar = false;
+    const crash = crashIn(text);
+    if (crash) {
+      if (!this.tree.top && !this.verdicts.crash) this.listeners.onEarlyCrash?.(text.trim());
+      this.verdicts.noteCrash(text.trim(), crash);
+    } else if (text.startsWith('Linux version ')) {
+      const release = /^Linux version (\d\S*)/.exec(text)?.[1];
+      if (release) this.listeners.onKernel?.(release);
+    }
+    const counts = !!crash && crash !== 'halt';
+    if (this.keepsLogs) this.log(text, counts ? 'crash' : 'foreign');
+    if (!this.listeners.onStreamLine) return;
+    // KUnit prints the values of a failed check with no mark.
+    const isDetail = this.inKunitFailure && line.column >= 4;
+    if (isDetail || (counts && this.tree.top)) this.listeners.onStreamLine(text);
+    this.inStream &&= this.tree.isMidStream;
+  }
+
+  private log(text: string, origin: LogLine['origin']): void {
+    this.verdicts.log.add({ text, origin });
+  }
+
+  private readYaml(line: Line, stamped: boolean): boolean {
+    if (this.yaml?.endsBefore(line)) this.yaml = undefined;
+    if (this.yaml) {
+      if (!this.yaml.holds(line)) return false;
+      this.yaml.read(line, this.verdicts.held?.result);
+    } else {
+      if (stamped && line.kind === 'other' && !this.streamIsStamped) return false;
+      this.yaml = this.lastResult && YamlBlock.openedBy(line, this.lastResult);
+      this.lastResult = undefined;
+      if (!this.yaml) {
+        this.verdicts.release();
+        return false;
+      }
+    }
+    this.listeners.onStreamLine?.(line.text);
+    return true;
+  }
+
+  private nestedIfGuest(line: Line): Line {
+    const { top } = this.tree;
+    if (this.guest?.level?.closed) this.guest = undefined;
+    const opensKtap = line.kind === 'version' && line.column === 0 && line.text[0] === 'K';
+    if (opensKtap && !this.guest && !this.streamIsStamped && top && this.tree.isMidStream) {
+      this.guest = { marks: '# '.repeat(top.marks + 1) };
+    }
+    return this.guest ? classify(this.guest.marks + line.text) : line;
+  }
+
+  private echo(line: Line): void {
+    const isText = line.kind === 'diagnostic' || line.kind === 'quoted';
+    this.inStream ||= !isText || this.tree.isMidStream;
+    this.inKunitFailure = isText && /(?:EXPECTATION|ASSERTION) FAILED/.test(bodyOf(line));
+    if (this.inStream) this.listeners.onStreamLine?.(line.text);
+  }
+}
