@@ -43,25 +43,36 @@ export class CaseLog {
 }
 
 const LOCATED = /^([^\s:]+):([1-9]\d{0,8}):([^:]*):(.*)$/s;
-const HARNESS_VERDICT = /: (Test (?:terminated|failed|exited|ended|timed) ?.*)$/s;
-const KUNIT_VERDICT = /^\S+: ((?:EXPECTATION|ASSERTION) FAILED at .*|try (?:faulted|timed out).*)$/s;
+const BEHIND_NAME = /: (.*)$/s;
+const FAILED_CHECK =
+  /^(?:Expected |(?:EXPECTATION|ASSERTION) FAILED at |(?:Un[a-z ]+: )?(?:\w*Error\b|Thrown: ))/;
+const VERDICT =
+  /: ((?:teardownParent: )?Test (?:terminated|failed|exited|ended|timed)\b.*|try (?:faulted|timed out).*)$/s;
 
 export function logEvent({ text, origin }: LogLine): LogEvent {
   const located = origin === 'diagnostic' && LOCATED.exec(text);
   if (!located) return { type: 'log', kind: origin === 'crash' ? 'failure' : 'output', text };
   const [, file, line, test, message] = located;
-  const kind = message.startsWith('Expected ') ? 'failure' : 'message';
+  const kind = FAILED_CHECK.test(message) ? 'failure' : 'message';
   return { type: 'log', kind, text: message, location: { file, line: Number(line), column: 0 }, test };
 }
 
 /** Why a case failed, where its framework says so in a diagnostic. */
 export function failureIn(log: LogLine[]): { reason: string; timedOut: boolean } {
-  let reason = '';
+  let verdict = '';
+  let firstCheck: string | undefined;
   for (const { text, origin } of log) {
-    if (origin !== 'diagnostic' || LOCATED.test(text)) continue;
-    reason = HARNESS_VERDICT.exec(text)?.[1] ?? (reason || (KUNIT_VERDICT.exec(text)?.[1] ?? ''));
+    if (origin !== 'diagnostic') continue;
+    const located = LOCATED.exec(text)?.[4];
+    const message = located ?? BEHIND_NAME.exec(text)?.[1] ?? '';
+    if (FAILED_CHECK.test(message)) firstCheck ??= message;
+    else if (located === undefined) verdict = VERDICT.exec(text)?.[1] ?? verdict;
   }
-  return { reason, timedOut: /^(?:Test terminated by timeout|Test timed out|try timed out)/.test(reason) };
+  const saysLittle = /^(?:Test failed|Test terminated by assertion|)$/.test(verdict);
+  return {
+    reason: saysLittle ? (firstCheck ?? verdict) : verdict,
+    timedOut: /(?:Test terminated by timeout|Test timed out|try timed out)/.test(verdict),
+  };
 }
 
 /** KUnit does not announce a case, but it puts the case's name in front of its diagnostics. */

@@ -167,7 +167,14 @@ export function readResult(line: Line, tap14: boolean): Result {
   const reason = unescapeField(description.slice(mark.index + mark[0].length), tap14);
   const directive = (mark[1] ?? mark[2] ?? mark[3])?.toUpperCase();
   if (directive) {
-    return { name, status: directedStatus(directive, ok, reason), reason, timedOut: directive === 'TIMEOUT' };
+    const timedOut = directive === 'TIMEOUT';
+    // The harness writes `unknown` where it was given no reason.
+    return {
+      name,
+      status: directedStatus(directive, ok, reason),
+      reason: reason === 'unknown' ? '' : reason,
+      timedOut,
+    };
   }
   const time = DURATION.exec(reason);
   if (!time) return { name, status, reason: ok ? '' : reason };

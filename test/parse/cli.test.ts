@@ -149,7 +149,7 @@ describe('limits', () => {
 
   test.each([
     ['line 1002: the nesting is deeper than the limit of 1000', opened(1001)],
-    ['line 2: the line is longer than the limit', `ok 1 a\n${'x'.repeat(4 * 1024 * 1024 + 1)}`],
+    ['line 2: the line is longer than the limit', `ok 1 a\n${'x'.repeat(32 * 1024 * 1024 + 1)}`],
     ['line 2: the plan is larger than the limit', 'ok 1 a\n1..99999999999999999999\n'],
   ])('%s, said before the input ends', async (message, input) => {
     const child = live('--summary');
