@@ -34,7 +34,7 @@ const isUnnamed = (level: Level) => level.header.name === undefined && !level.cl
 /** Whether a level is one of the subtests that `--reporter ktap` writes for each file. */
 function isFile({ parent, column, header: { name = '' } }: Level): boolean {
   if (!parent || parent.parent || column !== parent.column + 2) return false;
-  return SCRIPT.test(name) || /^\S*\/\S*$/.test(name);
+  return SCRIPT.test(name) || (name.includes('/') && !name.includes(' '));
 }
 
 export class EventWriter {

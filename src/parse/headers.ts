@@ -1,6 +1,7 @@
 // Reads the diagnostics that are more than text: those that announce a case, describe it, or sum up a level.
 
 import type { Header, Level } from './level';
+import { MAX_ATTRIBUTES } from './limits';
 import { bodyOf, type Line, unescapeField } from './syntax';
 import type { Tree } from './tree';
 import type { Verdicts } from './verdicts';
@@ -21,7 +22,11 @@ function describe(header: Header, key: string, value: string): void {
   const duration = key === 'ktap_duration' && /^(\d+(?:\.\d+)?) ?([num]?s)?$/.exec(value);
   if (duration) header.durationMs = Number(duration[1]) * UNITS_MS[duration[2] ?? 's'];
   else if (key === 'ktap_test_file') header.file = value;
-  else header.attributes = { ...header.attributes, [key.replace(/^ktap_/, '')]: value };
+  else {
+    header.attributes ??= {};
+    if (Object.keys(header.attributes).length < MAX_ATTRIBUTES)
+      header.attributes[key.replace(/^ktap_/, '')] = value;
+  }
 }
 
 const isKtap = (level: Level) => level.tally.version?.startsWith('K') === true;

@@ -32,6 +32,17 @@ export interface LogOutcome {
   unreadable?: string;
 }
 
+const NO_BREAK_SPACE = '\u00a0';
+
+/** Mail archives and web pages turn spaces into no-break ones. They stay where they hide no structure. */
+function withPlainSpaces(text: string): string {
+  const plain = text.replaceAll(NO_BREAK_SPACE, ' ');
+  const [before, after] = [text, plain].map((each) => classify(withoutPrefixes(each).text));
+  const hidesNothing =
+    before.kind === after.kind && before.column === after.column && before.number === after.number;
+  return hidesNothing && (after.kind === 'result' || after.kind === 'quoted') ? text : plain;
+}
+
 /** Call `write` for each chunk as it comes, then `end` once. No input makes it throw. */
 export class LogParser {
   private readonly decoder = new Decoder();
@@ -95,7 +106,7 @@ export class LogParser {
   }
 
   private take(given: string, ended: boolean): void {
-    let { text, stamped } = withoutPrefixes(given);
+    let { text, stamped } = withoutPrefixes(given.includes(NO_BREAK_SPACE) ? withPlainSpaces(given) : given);
     if (this.learnedPrefix?.test(text)) {
       const inner = withoutPrefixes(text.replace(this.learnedPrefix, ''));
       text = inner.text;

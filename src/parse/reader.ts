@@ -166,7 +166,13 @@ export class Reader implements LineConsumer {
     const { top } = this.tree;
     if (this.guest?.level?.closed) this.guest = undefined;
     const opensKtap = line.kind === 'version' && line.column === 0 && line.text[0] === 'K';
-    if (opensKtap && !this.guest && !this.streamIsStamped && top && this.tree.isMidStream) {
+    if (
+      opensKtap &&
+      !this.guest &&
+      !this.streamIsStamped &&
+      top &&
+      (top.parent || top.tally.outstanding() > 0)
+    ) {
       this.guest = { marks: '# '.repeat(top.marks + 1) };
     }
     return this.guest ? classify(this.guest.marks + line.text) : line;

@@ -6,6 +6,7 @@ import { splitAtStamp } from './prefixes';
 import { bodyOf, classify, isStructure, type Line } from './syntax';
 
 const MAX_WAITING_LINES = 1000;
+const MAX_JOINS = 16;
 
 export interface LineConsumer {
   /** `ended` is false for a line that may have been cut short. */
@@ -20,6 +21,8 @@ interface Split {
   head: Line;
   /** The message inside the line, then those after it. */
   messages: Line[];
+  /** How often this line has been mended already. */
+  joins: number;
 }
 
 const KEYWORDS = ['ok ', 'not ok ', 'KTAP version ', 'TAP version ', 'Bail out!'];
@@ -44,7 +47,7 @@ export class Rejoiner {
     else if (stamped && (!split.stamped || line.kind === 'other')) this.wait(split, line);
     else if (!stamped && this.continues(split.head, line)) {
       this.release(split.messages);
-      this.begin(classify(split.head.text + line.text), split.stamped, ended);
+      this.begin(classify(split.head.text + line.text), split.stamped, ended, split.joins + 1);
     } else {
       this.keepWhole(split);
       this.begin(line, stamped, ended);
@@ -74,7 +77,7 @@ export class Rejoiner {
     this.release(split.messages.slice(1));
   }
 
-  private begin(line: Line, stamped: boolean, ended: boolean): void {
+  private begin(line: Line, stamped: boolean, ended: boolean, joins = 0): void {
     const parts = line.kind === 'quoted' ? undefined : splitAtStamp(line.text);
     if (!parts) {
       this.consumer.take(line, stamped, ended);
@@ -82,8 +85,10 @@ export class Rejoiner {
     }
     const head = classify(parts.head);
     const message = classify(parts.message);
-    if (mayBeTap(head)) this.split = { whole: line, stamped, head, messages: [message] };
-    else this.consumer.take(message, true, ended);
+    const split = { whole: line, stamped, head, messages: [message], joins };
+    if (!mayBeTap(head)) this.consumer.take(message, true, ended);
+    else if (joins === MAX_JOINS) this.keepParts(split);
+    else this.split = split;
   }
 
   private wait(split: Split, message: Line): void {

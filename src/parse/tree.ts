@@ -62,9 +62,8 @@ export class Tree {
   bailOut(line: Line): void {
     const level = this.find(line.column) ?? this.reach(line.column, line.marks);
     // The cases that it cuts off may be deeper.
-    for (const each of (this.top as Level).path().slice(level.path().length - 1)) {
-      each.bailOut ??= bodyOf(line).trim();
-    }
+    const text = bodyOf(line).trim();
+    for (let each = this.top; each && each !== level.parent; each = each.parent) each.bailOut ??= text;
   }
 
   result(line: Line): void {

@@ -63,6 +63,7 @@ test.each([
   ['no last line end', plain.trimEnd()],
   ['colours', plain.replace(/(not )?ok/g, '\x1b[1;31m$&\x1b(B\x1b[m\x1b[K')],
   ['zero bytes', `\0\0${plain.replaceAll('\n', '\n\0')}`],
+  ['no-break spaces', plain.replaceAll(' ', '\u00a0')],
   ['a byte-order mark', `\ufeff${plain}`],
   ['UTF-16LE', utf16(`\ufeff${plain}`)],
   ['UTF-16BE', utf16(`\ufeff${plain}`).swap16()],
@@ -93,6 +94,11 @@ describe('a kernel message inside a line', () => {
       const noisy = `${log.slice(0, at)}${STAMP}eth0: up\n${STAMP}eth0: down\n${log.slice(at)}`;
       expect(verdicts(noisy), noisy).toEqual(expected);
     }
+  });
+
+  test('may come again and again', () => {
+    const pieces = [...'ok 1 ab'].map((char) => `${char}${STAMP}eth0: up\n`);
+    expect(verdicts(`1..1\n${pieces.join('')}c\n`)).toEqual(['pass abc']);
   });
 
   test('may itself be a result', () => {

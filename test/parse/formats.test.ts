@@ -70,6 +70,11 @@ describe('several streams', () =>
     ],
     ['the last is only a header', 'TAP version 13|1..1|ok 1 a|TAP version 13', 'pass a|missing case 1'],
     ['with equal plans alone', '1..2|ok 1 a|ok 2 b|1..2|ok 1 a', 'pass a|pass b|pass a|missing case 2'],
+    [
+      'KUnit after one with no plan',
+      'ok 1 a|[    1.000000] KTAP version 1|[    1.000000] ok 1 b',
+      'pass a|pass b',
+    ],
     ['with late plans', 'ok 1 a|1..1|ok 1 b|ok 2 c|1..2', 'pass a|pass b|pass c'],
     ['with equal late plans', 'ok 1 a|1..1|ok 1 b|1..1', 'pass a|pass b'],
   ]));
