@@ -31,7 +31,28 @@ async function printSummary(sources: Source[]): Promise<RunOutcome> {
 
 async function printRaw(sources: Source[]): Promise<RunOutcome> {
   const write = await openStandardOutput();
-  return parseLogs(sources, { onStreamLine: (text) => write(`${text}\n`) });
+  let pending = '';
+  const flush = () => {
+    write(pending);
+    pending = '';
+  };
+  // One write for each chunk read costs far less than one for each line, and is as prompt.
+  async function* flushing(chunks: Source['chunks']) {
+    for await (const chunk of chunks) {
+      yield chunk;
+      flush();
+    }
+  }
+  const run = await parseLogs(
+    sources.map(({ label, chunks }) => ({ label, chunks: flushing(chunks) })),
+    {
+      onStreamLine(text) {
+        pending += `${text}\n`;
+      },
+    },
+  );
+  flush();
+  return run;
 }
 
 async function report(sources: Source[], specs: string[]): Promise<RunOutcome> {
