@@ -9,7 +9,11 @@
         "native/dontfork.cc",
         "native/fork.cc",
         "native/journal.cc",
+        "native/libc.cc",
+        "native/memory.cc",
         "native/process.cc",
+        "native/sequence.cc",
+        "native/signals.cc",
         "native/supervisor.cc",
         "native/syscall.cc"
       ],

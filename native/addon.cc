@@ -9,7 +9,11 @@ namespace ktest {
 void ExportChannel(Napi::Object exports);
 void ExportFork(Napi::Object exports);
 void ExportJournal(Napi::Object exports);
+void ExportLibc(Napi::Object exports);
+void ExportMemory(Napi::Object exports);
 void ExportProcess(Napi::Object exports);
+void ExportSequence(Napi::Object exports);
+void ExportSignals(Napi::Object exports);
 void ExportSupervisor(Napi::Object exports);
 void ExportSyscall(Napi::Object exports);
 
@@ -30,7 +34,11 @@ static Napi::Object Init(Napi::Env, Napi::Object exports) {
   ktest::ExportChannel(exports);
   ktest::ExportFork(exports);
   ktest::ExportJournal(exports);
+  ktest::ExportLibc(exports);
+  ktest::ExportMemory(exports);
   ktest::ExportProcess(exports);
+  ktest::ExportSequence(exports);
+  ktest::ExportSignals(exports);
   ktest::ExportSupervisor(exports);
   ktest::ExportSyscall(exports);
   return exports;

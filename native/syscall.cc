@@ -1,79 +1,86 @@
-// Raw system calls, and the addresses of buffers.
+#include "syscall.h"
+
 #include <linux/seccomp.h>
-#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
-#include <unistd.h>
 
-#include <cerrno>
-#include <cstdint>
-
-#include "addon.h"
 #include "dontfork.h"
 #include "fork.h"
 #include "journal.h"
+#include "signals.h"
 
 namespace ktest {
 namespace {
 
 constexpr int64_t kMaxSafeInteger = (int64_t(1) << 53) - 1;
+constexpr size_t kWords = 7;
 
-uint64_t AddressOf(napi_env env, napi_value view) {
-  void* data = nullptr;
-  if (napi_get_typedarray_info(env, view, nullptr, nullptr, &data, nullptr, nullptr) != napi_ok) {
-    napi_get_dataview_info(env, view, nullptr, &data, nullptr, nullptr);
+napi_value ResultToJs(napi_env env, int64_t result) {
+  napi_value value;
+  if (result == int32_t(result)) {
+    napi_create_int32(env, result, &value);
+  } else if (result >= -kMaxSafeInteger && result <= kMaxSafeInteger) {
+    napi_create_int64(env, result, &value);
+  } else {
+    napi_create_bigint_int64(env, result, &value);
   }
-  return reinterpret_cast<uintptr_t>(data);
+  return value;
 }
 
-// JavaScript has already refused whatever is not an integer or a buffer view.
-uint64_t Word(Napi::Value value) {
-  bool lossless;
-  if (value.IsNumber()) return value.As<Napi::Number>().Int64Value();
-  if (value.IsBigInt()) return value.As<Napi::BigInt>().Uint64Value(&lossless);
-  return value.IsObject() ? AddressOf(value.Env(), value) : 0;
+// Plain Node-API, as this is the path whose cost is benchmarked.
+napi_value JsSyscall(napi_env env, napi_callback_info info) {
+  napi_value values[kWords];
+  size_t count = kWords;
+  napi_get_cb_info(env, info, &count, values, nullptr, nullptr);
+  Call call = {WordOf(env, values[0]), {}};
+  for (size_t i = 1; i < count && i < kWords; i++) call.arguments[i - 1] = WordOf(env, values[i]);
+
+  SignalWindow window;
+  if (window.HandlerThrew()) return nullptr;
+  int64_t result = Invoke(call);
+  if (Confined(call, result)) NoteConfined();
+  window.Close();
+  return ResultToJs(env, result);
 }
 
-bool Forks(long number) {
-#ifdef SYS_fork
-  if (number == SYS_fork) return true;
-#endif
-  return number == SYS_clone || number == SYS_clone3;
-}
-
-uint64_t CloneFlags(long number, uint64_t first_argument) {
-  if (number == SYS_clone3) return *reinterpret_cast<uint64_t*>(first_argument);
-  return number == SYS_clone ? first_argument : 0;
-}
-
-bool Confines(long number, uint64_t operation) {
-  if (number == SYS_prctl) return operation == PR_SET_SECCOMP;
-  return number == SYS_seccomp && operation <= SECCOMP_SET_MODE_FILTER;
-}
-
-// Returns the result, or minus the error number.
-Napi::Value JsSyscall(const Napi::CallbackInfo& info) {
-  long number = Word(info[0]);
-  uint64_t words[6];
-  for (int i = 0; i < 6; i++) words[i] = Word(info[i + 1]);
-  if (Forks(number)) KeepHeapAcrossFork();
-  int64_t result = syscall(number, words[0], words[1], words[2], words[3], words[4], words[5]);
-  if (result == -1) return Napi::Number::New(info.Env(), -errno);
-  if (result == 0 && Forks(number)) AfterTestFork(info.Env(), CloneFlags(number, words[0]) & CLONE_FILES);
-  if (Confines(number, words[0])) NoteConfined();
-  if (result > kMaxSafeInteger || result < -kMaxSafeInteger) return Napi::BigInt::New(info.Env(), result);
+// For a call that returns twice. Handlers wait until JavaScript knows which process it is in.
+Napi::Value JsForkingSyscall(const Napi::CallbackInfo& info) {
+  Call call = {WordOf(info.Env(), info[1]), {}};
+  for (size_t i = 0; i < 6; i++) call.arguments[i] = WordOf(info.Env(), info[i + 2]);
+  KeepHeapAcrossFork();
+  int64_t result = Invoke(call);
+  if (result == 0) AfterTestFork(info.Env(), info[0].ToBoolean());
   return Napi::Number::New(info.Env(), result);
-}
-
-Napi::Value JsAddressOf(const Napi::CallbackInfo& info) {
-  return Napi::BigInt::New(info.Env(), AddressOf(info.Env(), info[0]));
 }
 
 }  // namespace
 
+bool Confined(const Call& call, int64_t result) {
+  if (result < 0) return false;
+  uint32_t number = call.number, operation = call.arguments[0];
+  if (number == SYS_prctl) return operation == PR_SET_SECCOMP;
+  return number == SYS_seccomp && operation <= SECCOMP_SET_MODE_FILTER;
+}
+
+uint64_t WordOf(napi_env env, napi_value value) {
+  int64_t number;
+  if (napi_get_value_int64(env, value, &number) == napi_ok) return number;
+  void* data = nullptr;
+  if (napi_get_typedarray_info(env, value, nullptr, nullptr, &data, nullptr, nullptr) == napi_ok ||
+      napi_get_dataview_info(env, value, nullptr, &data, nullptr, nullptr) == napi_ok) {
+    return reinterpret_cast<uintptr_t>(data);
+  }
+  uint64_t bits = 0;
+  bool lossless;
+  napi_get_value_bigint_uint64(env, value, &bits, &lossless);
+  return bits;
+}
+
 void ExportSyscall(Napi::Object exports) {
-  Export(exports, "syscall", JsSyscall);
-  Export(exports, "addressOf", JsAddressOf);
+  napi_value function;
+  napi_create_function(exports.Env(), "syscall", NAPI_AUTO_LENGTH, JsSyscall, nullptr, &function);
+  exports.Set("syscall", function);
+  Export(exports, "forkingSyscall", JsForkingSyscall);
 }
 
 }  // namespace ktest

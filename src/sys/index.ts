@@ -2,12 +2,50 @@
 
 import { runningCopyOf } from '../loader/running-copy';
 
-export { addressOf } from './address';
-export { errno } from './errno';
+export { addressOf, memoryAt } from './address';
+export type { Int } from './arguments';
+export * from './calls/clocks';
+export * from './calls/control-messages';
+export * from './calls/credentials';
+export * from './calls/errors';
+export * from './calls/files';
+export * from './calls/futex';
+export * from './calls/inodes';
+export * from './calls/ioctl';
+export * from './calls/memory';
+// These three differ from the headers' values, and being named here makes them win.
+export { MAP_FAILED } from './calls/memory';
+export * from './calls/mounts';
+export * from './calls/namespaces';
+export * from './calls/netlink';
+export * from './calls/paths';
+export * from './calls/pipes';
+export * from './calls/poll';
+export * from './calls/processes';
+export * from './calls/ptrace';
+export * from './calls/resources';
+export * from './calls/seccomp';
+export * from './calls/socket-addresses';
+export * from './calls/sockets';
+export * from './calls/wait';
+export { clone, clone3, fork } from './concurrency/clone';
+export { errno, errnoName, setErrno } from './errno';
 export * from './generated';
-export { _exit, fork, kill, waitpid } from './process';
+export { SIG_ERR, type SignalAction, sigaction, signal } from './signals/actions';
+export * from './signals/calls';
+export { SIGRTMIN } from './signals/calls';
+export type { SignalContext, SignalHandler } from './signals/dispatch';
+export {
+  sigaddset,
+  sigdelset,
+  sigemptyset,
+  sigfillset,
+  sigismember,
+  sigpending,
+  sigprocmask,
+} from './signals/sets';
 export * from './struct';
-export { syscall } from './syscall';
+export { syscall, syscall64 } from './syscall';
 
 // A plain assignment would hide every `export *` from Node's scan for the names that ES modules may import.
 Object.assign(module, { exports: runningCopyOf('ktest/sys') ?? module.exports });

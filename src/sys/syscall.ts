@@ -1,30 +1,52 @@
 // Any system call by number.
 
-import { native, type Word } from '../native/addon';
-import { afterFork } from '../runtime/identity';
-import { decodeResult } from './errno';
+import C = require('./generated');
 
-export type SyscallArgument = number | bigint | string | ArrayBufferView | object | null;
+import { type Int, int, refuse, word } from './arguments';
+import { callFor, callWide, type Result } from './call';
+import { cloneByNumber, FORKING_CALLS } from './concurrency/clone';
+import { stopCachingCwd } from './cwd';
+import type { Register } from './native';
+import type { Pointer } from './struct';
 
-const STRUCT_BYTES = Symbol.for('ktest.bytes');
-/** fork, clone and clone3. */
-const FORKING = process.arch === 'x64' ? [57, 56, 435] : [220, 435];
+const NAMES = [1, 2, 3, 4, 5, 6].map((position) => `argument ${position}`);
+const MOVING_CALLS = [C.SYS_chdir, C.SYS_fchdir, C.SYS_chroot, C.SYS_pivot_root, C.SYS_setns];
+const SPECIAL_CALLS = new Set([...FORKING_CALLS, ...MOVING_CALLS, C.SYS_rt_sigreturn]);
 
-function toWord(value: SyscallArgument, index: number): Word {
-  if (value === null || ArrayBuffer.isView(value) || Number.isSafeInteger(value)) return value as Word;
-  if (typeof value === 'bigint' && value >= -(2n ** 63n) && value < 2n ** 64n) return value;
-  if (typeof value === 'string') return Buffer.from(`${value}\0`);
-  const bytes = (value as { [STRUCT_BYTES]?: Uint8Array } | undefined)?.[STRUCT_BYTES];
-  if (bytes) return bytes;
-  throw new TypeError(
-    `syscall: argument ${index + 1} must be a 64-bit integer, string, buffer, struct or null`,
-  );
+/** Checks the arguments of a call, in place. */
+export function toRegisters(args: unknown[]): Register[] {
+  if (args.length > NAMES.length) refuse(TypeError, 'the arguments', 'six at most', args.length);
+  for (let index = 0; index < args.length; index++) args[index] = word(args[index] as Pointer, NAMES[index]);
+  return args as Register[];
 }
 
-/** Returns -1 and sets `errno()` on failure. A result that a number cannot hold exactly is a bigint. */
-export function syscall(number: number, ...args: SyscallArgument[]): number | bigint {
-  if (args.length > 6) throw new TypeError('syscall: there are at most six arguments');
-  const result = decodeResult(native.syscall(number, ...args.map(toWord)));
-  if (result === 0 && FORKING.includes(number)) afterFork();
-  return result;
+/** Does what the runtime needs ahead of a call. True if the call returns twice. */
+export function prepareFor(number: number): boolean {
+  if (!SPECIAL_CALLS.has(number)) return false;
+  if (number === C.SYS_rt_sigreturn) {
+    throw new Error('rt_sigreturn would corrupt the runtime: return from a handler set with sigaction()');
+  }
+  if (MOVING_CALLS.includes(number)) stopCachingCwd();
+  return FORKING_CALLS.includes(number);
+}
+
+/**
+ * Returns -1 and sets `errno()` on failure. A result beyond 2 ** 53 is never rounded: it is a bigint if an
+ * argument was one, and a RangeError if not.
+ *
+ * @example
+ * const pidfd = syscall(SYS_pidfd_open, getpid(), 0);
+ */
+export function syscall<Args extends Pointer[]>(number: Int, ...args: Args): Result<Args[number]> {
+  const checked = int(number, 'number');
+  const registers = toRegisters(args);
+  if (prepareFor(checked)) return cloneByNumber(checked, registers);
+  return callFor<Args[number]>(checked, ...registers);
+}
+
+/** Like `syscall`, with the whole signed result as a bigint. */
+export function syscall64(number: Int, ...args: Pointer[]): bigint {
+  const checked = int(number, 'number');
+  const registers = toRegisters(args);
+  return BigInt(prepareFor(checked) ? cloneByNumber(checked, registers) : callWide(checked, ...registers));
 }

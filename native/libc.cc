@@ -1,0 +1,65 @@
+// The few functions for which libc is more than a system call.
+#include <arpa/inet.h>
+#include <grp.h>
+#include <sys/syscall.h>
+
+#include <cstring>
+
+#include "syscall.h"
+
+namespace ktest {
+namespace {
+
+// The kernel changes the ids of one thread, and libc those of all.
+int SetIds(long number, uint64_t first, uint64_t second, uint64_t third) {
+  switch (number) {
+    case SYS_setuid:
+      return setuid(first);
+    case SYS_setgid:
+      return setgid(first);
+    case SYS_setreuid:
+      return setreuid(first, second);
+    case SYS_setregid:
+      return setregid(first, second);
+    case SYS_setresuid:
+      return setresuid(first, second, third);
+    case SYS_setresgid:
+      return setresgid(first, second, third);
+    case SYS_setgroups:
+      return setgroups(first, reinterpret_cast<gid_t*>(second));
+  }
+  errno = ENOSYS;
+  return -1;
+}
+
+Napi::Value JsSetIds(const Napi::CallbackInfo& info) {
+  auto word = [&](size_t index) { return WordOf(info.Env(), info[index]); };
+  return Napi::Number::New(info.Env(), SetIds(word(0), word(1), word(2), word(3)) < 0 ? -errno : 0);
+}
+
+Napi::Value JsStrerror(const Napi::CallbackInfo& info) {
+  return Napi::String::New(info.Env(), strerror(IntArgument(info, 0)));
+}
+
+Napi::Value JsParseAddress(const Napi::CallbackInfo& info) {
+  int result = inet_pton(IntArgument(info, 0), BytesOf(info[1]).c_str(), PointerArgument<void>(info, 2));
+  return Napi::Number::New(info.Env(), result < 0 ? -errno : result);
+}
+
+Napi::Value JsFormatAddress(const Napi::CallbackInfo& info) {
+  char text[INET6_ADDRSTRLEN];
+  if (!inet_ntop(IntArgument(info, 0), PointerArgument<void>(info, 1), text, sizeof text))
+    return info.Env().Null();
+  return Napi::String::New(info.Env(), text);
+}
+
+}  // namespace
+
+void ExportLibc(Napi::Object exports) {
+  Export(exports, "strerror", JsStrerror);
+  Export(exports, "parseAddress", JsParseAddress);
+  Export(exports, "formatAddress", JsFormatAddress);
+  Export(exports, "setIds", JsSetIds);
+}
+
+}  // namespace ktest

@@ -1,0 +1,303 @@
+#include "signals.h"
+
+#include <pthread.h>
+#include <sys/syscall.h>
+#include <ucontext.h>
+
+#include <cstring>
+
+#include "fork.h"
+#include "signal-queue.h"
+#include "syscall.h"
+
+namespace ktest {
+
+// A thread that has installed handlers. It is never freed, as a signal on another thread may be looking at
+// it.
+struct Receiver {
+  napi_env env;
+  napi_ref dispatch;
+  SignalQueue* queue;
+  uintptr_t stack_low, stack_high;
+  std::atomic<uint64_t> handled{0};
+  std::atomic<bool> in_window{false}, polling{false};
+  sigjmp_buf* escape = nullptr;
+  int running_handlers = 0;
+  uv_async_t wake;
+  uv_prepare_t before_poll;
+  uv_check_t after_poll;
+  int open_handles = 3;
+  napi_async_cleanup_hook_handle cleanup;
+  Receiver* next = nullptr;
+};
+
+namespace {
+
+// Mirrored by Delivery in src/sys/native.ts.
+enum class Delivery { kInWindow, kQueued, kCannotResume, kOverflow };
+
+// Not thread_local, whose first use on a thread allocates.
+const pthread_key_t receiver_key = [] {
+  pthread_key_t key;
+  pthread_key_create(&key, nullptr);
+  return key;
+}();
+std::atomic<Receiver*> receivers{nullptr};
+
+Receiver* OwnReceiver() {
+  return receivers ? static_cast<Receiver*>(pthread_getspecific(receiver_key)) : nullptr;
+}
+
+uint64_t Bit(int number) {
+  return uint64_t(1) << (number - 1);
+}
+
+bool Threw(const Receiver& receiver) {
+  bool pending = false;
+  napi_is_exception_pending(receiver.env, &pending);
+  return pending;
+}
+
+void RunHandler(Receiver& receiver, Delivery delivery, const siginfo_t* info, void* context) {
+  Napi::Env env(receiver.env);
+  Napi::HandleScope scope(env);
+  napi_value dispatch;
+  napi_get_reference_value(env, receiver.dispatch, &dispatch);
+  napi_value arguments[] = {Napi::Number::New(env, int(delivery)),
+                            Napi::BigInt::New(env, uint64_t(reinterpret_cast<uintptr_t>(info))),
+                            Napi::BigInt::New(env, uint64_t(reinterpret_cast<uintptr_t>(context)))};
+  receiver.running_handlers++;
+  napi_call_function(env, env.Undefined(), dispatch, 3, arguments, nullptr);
+  receiver.running_handlers--;
+}
+
+// A queued signal waits for a running handler, as it would if that handler's mask blocked it.
+bool CanRunQueued(const Receiver& receiver) {
+  return !receiver.queue->Empty() && receiver.running_handlers == 0 && !Threw(receiver);
+}
+
+void RunQueued(Receiver& receiver) {
+  while (CanRunQueued(receiver)) {
+    siginfo_t info = receiver.queue->Pop();
+    bool overflowed = receiver.queue->overflowed.exchange(false);
+    RunHandler(receiver, overflowed ? Delivery::kOverflow : Delivery::kQueued, &info, nullptr);
+  }
+}
+
+// Returning from the handler of such a signal runs the same instruction again.
+bool IsFault(const siginfo_t& info) {
+  int number = info.si_signo;
+  if (info.si_code <= 0 || (number == SIGBUS && info.si_code == BUS_MCEERR_AO)) return false;
+  return number == SIGSEGV || number == SIGBUS || number == SIGILL || number == SIGFPE;
+}
+
+void RaiseWithDefault(int number) {
+  signal(number, SIG_DFL);
+  raise(number);
+}
+
+// To this thread if it has a handler, or else to the first that installed one.
+void Enqueue(Receiver* target, const siginfo_t& info) {
+  for (Receiver* each = target ? nullptr : receivers.load(); each; each = each->next) {
+    if (each->queue->attended && (each->handled & Bit(info.si_signo))) target = each;
+  }
+  if (!target) return RaiseWithDefault(info.si_signo);
+  target->queue->Push(info);
+  // Only then is it known that the test has not closed or filtered what the loop wakes up by.
+  if (target->polling) uv_async_send(&target->wake);
+}
+
+void RunInWindow(Receiver& own, siginfo_t* info, ucontext_t* context) {
+  sigjmp_buf* escape = own.escape;
+  if (Threw(own)) {
+    own.queue->Push(*info);
+  } else {
+    RunHandler(own, Delivery::kInWindow, info, context);
+  }
+  if (escape && IsFault(*info) && Threw(own)) {
+    pthread_sigmask(SIG_SETMASK, &context->uc_sigmask, nullptr);
+    siglongjmp(*escape, 1);
+  }
+  own.escape = escape;
+  own.in_window = true;
+}
+
+void OnSignal(int number, siginfo_t* info, void* context) {
+  int saved_errno = errno;
+  Receiver* own = OwnReceiver();
+  if (own && !(own->handled & Bit(number))) own = nullptr;
+  // V8 cannot run on an alternate stack, nor on that of a CLONE_VM child, which shares this thread's keys.
+  auto here = reinterpret_cast<uintptr_t>(&saved_errno);
+  bool on_own_stack = own && here > own->stack_low && here < own->stack_high;
+
+  if (on_own_stack && own->in_window.exchange(false)) {
+    RunInWindow(*own, info, static_cast<ucontext_t*>(context));
+  } else if (!IsFault(*info)) {
+    Enqueue(own, *info);
+  } else if (on_own_stack) {
+    // The collector does not see the interrupted frames, which is harmless as long as they never run again.
+    RunHandler(*own, Delivery::kCannotResume, info, context);
+    RaiseWithDefault(number);
+  } else {
+    static const char kText[] =
+        "A fault's JavaScript handler cannot run on this thread or on an alternate stack\n";
+    Invoke({SYS_write, {STDERR_FILENO, reinterpret_cast<uintptr_t>(kText), sizeof kText - 1}});
+    _exit(1);
+  }
+  errno = saved_errno;
+}
+
+void FindStack(Receiver& receiver) {
+  // libc reads /proc to find the first thread's. Nothing else is mapped near that one.
+  constexpr uintptr_t kReach = 8 << 20;
+  auto here = reinterpret_cast<uintptr_t>(__builtin_frame_address(0));
+  receiver.stack_low = here - kReach;
+  receiver.stack_high = here + kReach;
+  pthread_attr_t attributes;
+  if (syscall(SYS_gettid) == getpid() || pthread_getattr_np(pthread_self(), &attributes) != 0) return;
+  void* low;
+  size_t size;
+  pthread_attr_getstack(&attributes, &low, &size);
+  pthread_attr_destroy(&attributes);
+  receiver.stack_low = reinterpret_cast<uintptr_t>(low);
+  receiver.stack_high = receiver.stack_low + size;
+}
+
+template <typename Handle>
+Receiver& ReceiverOf(Handle* handle) {
+  return *static_cast<Receiver*>(handle->data);
+}
+
+void OnWake(uv_async_t* handle) {
+  Napi::Env env(ReceiverOf(handle).env);
+  Napi::HandleScope handles(env);
+  Napi::AsyncContext context(env, "ktest:signal");
+  // Leaving it runs the promise callbacks that a handler has made ready.
+  Napi::CallbackScope callbacks(env, context);
+  RunQueued(ReceiverOf(handle));
+  if (env.IsExceptionPending()) napi_fatal_exception(env, env.GetAndClearPendingException().Value());
+}
+
+void LeaveLoop(napi_async_cleanup_hook_handle, void* data) {
+  auto& receiver = *static_cast<Receiver*>(data);
+  receiver.handled = 0;
+  receiver.polling = false;
+  pthread_setspecific(receiver_key, nullptr);
+  for (void* handle :
+       std::initializer_list<void*>{&receiver.wake, &receiver.before_poll, &receiver.after_poll}) {
+    uv_close(static_cast<uv_handle_t*>(handle), [](uv_handle_t* closed) {
+      if (--ReceiverOf(closed).open_handles == 0) napi_remove_async_cleanup_hook(ReceiverOf(closed).cleanup);
+    });
+  }
+}
+
+void JoinLoop(Receiver& receiver) {
+  uv_loop_t* loop = LoopOf(receiver.env);
+  uv_async_init(loop, &receiver.wake, OnWake);
+  uv_prepare_init(loop, &receiver.before_poll);
+  uv_check_init(loop, &receiver.after_poll);
+  uv_prepare_start(&receiver.before_poll, [](uv_prepare_t* handle) {
+    ReceiverOf(handle).polling = true;
+    if (!ReceiverOf(handle).queue->Empty()) uv_async_send(&ReceiverOf(handle).wake);
+  });
+  uv_check_start(&receiver.after_poll, [](uv_check_t* handle) { ReceiverOf(handle).polling = false; });
+  for (void* handle :
+       std::initializer_list<void*>{&receiver.wake, &receiver.before_poll, &receiver.after_poll}) {
+    static_cast<uv_handle_t*>(handle)->data = &receiver;
+    uv_unref(static_cast<uv_handle_t*>(handle));
+  }
+  napi_add_async_cleanup_hook(receiver.env, LeaveLoop, &receiver, &receiver.cleanup);
+}
+
+void JsReceiveSignals(const Napi::CallbackInfo& info) {
+  SignalQueue* queue = SignalQueue::Create();
+  if (!queue) return void(ThrowErrno(info.Env(), "mmap"));
+  auto* receiver = new Receiver();
+  receiver->env = info.Env();
+  receiver->queue = queue;
+  queue->attended = true;
+  napi_create_reference(info.Env(), info[0], 1, &receiver->dispatch);
+  FindStack(*receiver);
+  JoinLoop(*receiver);
+  pthread_setspecific(receiver_key, receiver);
+  receiver->next = receivers;
+  while (!receivers.compare_exchange_weak(receiver->next, receiver)) continue;
+  if (receiver->next) return;
+  pthread_atfork(nullptr, nullptr, [] {
+    if (Receiver* own = OwnReceiver()) own->queue->attended = true;
+  });
+}
+
+// Mirrored in src/sys/signals/actions.ts.
+struct Action {
+  uint64_t handler, flags, mask;
+};
+
+// Through libc, which supplies the way back from a handler.
+Napi::Value JsSigaction(const Napi::CallbackInfo& info) {
+  int number = IntArgument(info, 0);
+  auto *wanted = PointerArgument<Action>(info, 1), *previous = PointerArgument<Action>(info, 2);
+  struct sigaction action = {}, old = {};
+  Receiver* own = OwnReceiver();
+  bool ours = wanted && wanted->handler == reinterpret_cast<uintptr_t>(OnSignal);
+  if (wanted) {
+    action.sa_handler = reinterpret_cast<sighandler_t>(wanted->handler);
+    action.sa_flags = wanted->flags | (ours ? SA_SIGINFO : 0);
+    memcpy(&action.sa_mask, &wanted->mask, sizeof wanted->mask);
+  }
+  if (ours && own && info[3].ToBoolean() && number > 0 && number < NSIG) own->handled |= Bit(number);
+  if (sigaction(number, wanted ? &action : nullptr, &old) < 0) return Napi::Number::New(info.Env(), -errno);
+  *previous = {reinterpret_cast<uintptr_t>(old.sa_handler), uint32_t(old.sa_flags), 0};
+  memcpy(&previous->mask, &old.sa_mask, sizeof previous->mask);
+  return Napi::Number::New(info.Env(), 0);
+}
+
+void JsAwaitSignals(const Napi::CallbackInfo& info) {
+  auto* wake = reinterpret_cast<uv_handle_t*>(&OwnReceiver()->wake);
+  info[0].ToBoolean() ? uv_ref(wake) : uv_unref(wake);
+}
+
+void JsRunQueuedHandlers(const Napi::CallbackInfo&) {
+  SignalWindow().Close();
+}
+
+void JsSetReturnValue(const Napi::CallbackInfo& info) {
+  [[maybe_unused]] auto& registers = PointerArgument<ucontext_t>(info, 0)->uc_mcontext;
+#if defined(__x86_64__)
+  registers.gregs[REG_RAX] = WordOf(info.Env(), info[1]);
+#elif defined(__aarch64__)
+  registers.regs[0] = WordOf(info.Env(), info[1]);
+#endif
+}
+
+}  // namespace
+
+SignalWindow::SignalWindow(sigjmp_buf* escape) : receiver_(OwnReceiver()) {
+  if (!receiver_) return;
+  receiver_->queue->attended = true;
+  do {
+    receiver_->in_window = false;
+    RunQueued(*receiver_);
+    threw_ = Threw(*receiver_);
+    receiver_->escape = escape;
+    receiver_->in_window = !threw_;
+  } while (!threw_ && !receiver_->queue->Empty() && receiver_->running_handlers == 0);
+}
+
+void SignalWindow::Close() {
+  if (!receiver_) return;
+  receiver_->in_window = false;
+  RunQueued(*receiver_);
+}
+
+void ExportSignals(Napi::Object exports) {
+  Export(exports, "receiveSignals", JsReceiveSignals);
+  Export(exports, "sigaction", JsSigaction);
+  Export(exports, "awaitSignals", JsAwaitSignals);
+  Export(exports, "runQueuedHandlers", JsRunQueuedHandlers);
+  Export(exports, "setReturnValue", JsSetReturnValue);
+  exports["signalEntry"] = Napi::BigInt::New(exports.Env(), uint64_t(reinterpret_cast<uintptr_t>(OnSignal)));
+  exports["firstRealTimeSignal"] = SIGRTMIN;
+}
+
+}  // namespace ktest

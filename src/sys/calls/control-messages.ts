@@ -1,0 +1,64 @@
+// The macros of cmsg(3). They give views of the control buffer, so keep its `msghdr` while they are in use.
+
+import C = require('../generated');
+
+import { addressOf, memoryAt } from '../address';
+import { type Int, int, refuse } from '../arguments';
+import { bytesOf, type Memory } from '../struct';
+
+const ALIGNMENT = BigUint64Array.BYTES_PER_ELEMENT;
+
+export const CMSG_ALIGN = (length: Int): number => Math.ceil(int(length, 'length') / ALIGNMENT) * ALIGNMENT;
+export const CMSG_LEN = (length: Int): number => C.cmsghdr.size + int(length, 'length');
+export const CMSG_SPACE = (length: Int): number => C.cmsghdr.size + CMSG_ALIGN(length);
+
+/** The header has the rest of the buffer as its flexible array. */
+function headerAt(msg: C.msghdr, offset: bigint): C.cmsghdr | null {
+  if (!(msg instanceof C.msghdr)) refuse(TypeError, 'msg', 'a msghdr', msg);
+  const room = msg.msg_controllen - offset;
+  return room < C.cmsghdr.size ? null : C.cmsghdr.at(memoryAt(msg.msg_control + offset, room));
+}
+
+export function CMSG_FIRSTHDR(msg: C.msghdr): C.cmsghdr | null {
+  return headerAt(msg, 0n);
+}
+
+export function CMSG_NXTHDR(msg: C.msghdr, cmsg: C.cmsghdr): C.cmsghdr | null {
+  if (cmsg.cmsg_len < C.cmsghdr.size) return null;
+  return headerAt(msg, addressOf(cmsg) - msg.msg_control + BigInt(CMSG_ALIGN(cmsg.cmsg_len)));
+}
+
+/** The data, as long as `cmsg_len` says. While that is still 0, all the rest of the buffer. */
+export function CMSG_DATA(cmsg: C.cmsghdr): Buffer {
+  return bytesOf(cmsg).subarray(C.cmsghdr.size, Number(cmsg.cmsg_len) || undefined);
+}
+
+export interface ControlMessage {
+  level: number;
+  type: number;
+  data: Buffer;
+}
+
+/**
+ * A buffer for `msg_control` that holds these messages.
+ *
+ * @example
+ * packControl([{ level: SOL_SOCKET, type: SCM_RIGHTS, data: Int32Array.of(fd) }]);
+ */
+export function packControl(messages: readonly { level: Int; type: Int; data: Memory }[]): Buffer {
+  const parts = messages.map(({ level, type, data }) => {
+    const length = bytesOf(data).length;
+    const fields = { cmsg_len: CMSG_LEN(length), cmsg_level: level, cmsg_type: type, __cmsg_data: data };
+    return bytesOf(new C.cmsghdr(fields, CMSG_ALIGN(length)));
+  });
+  return Buffer.concat(parts);
+}
+
+/** Copies of the control messages that `recvmsg` left in `msg`. */
+export function unpackControl(msg: C.msghdr): ControlMessage[] {
+  const messages: ControlMessage[] = [];
+  for (let cmsg = CMSG_FIRSTHDR(msg); cmsg; cmsg = CMSG_NXTHDR(msg, cmsg)) {
+    messages.push({ level: cmsg.cmsg_level, type: cmsg.cmsg_type, data: Buffer.from(CMSG_DATA(cmsg)) });
+  }
+  return messages;
+}

@@ -1,0 +1,162 @@
+// Mappings, and copies that may fault.
+
+import C = require('../generated');
+
+import { bits, type Int, input, int, long, output, refuse } from '../arguments';
+import { call, callWide, type Result } from '../call';
+import { native } from '../native';
+import { bytesOf, type Pointer, type Word } from '../struct';
+
+/** What `mmap` returns on failure, like every other call. */
+export const MAP_FAILED = -1;
+
+export function getpagesize(): number {
+  return native.pageSize;
+}
+
+/** Returns the address. `memoryAt` gives a view of it. */
+export function mmap<Address extends Word>(
+  addr: Address,
+  length: Int,
+  prot: Int,
+  flags: Int,
+  fd: Int,
+  offset: Int,
+): Result<Address> {
+  const where = [output(addr, 'addr'), long(length, 'length')];
+  const how = [bits(prot, 'prot'), bits(flags, 'flags'), int(fd, 'fd'), long(offset, 'offset')];
+  return addressFrom(addr, callWide(C.SYS_mmap, ...where, ...how));
+}
+
+export function mremap<Address extends Word, Target extends Word = null>(
+  old_address: Address,
+  old_size: Int,
+  new_size: Int,
+  flags: Int,
+  new_address?: Target,
+): Result<Address | Target> {
+  const old = [output(old_address, 'old_address'), long(old_size, 'old_size')];
+  const wanted = [
+    long(new_size, 'new_size'),
+    bits(flags, 'flags'),
+    output(new_address ?? null, 'new_address'),
+  ];
+  const hint = typeof new_address === 'bigint' ? new_address : old_address;
+  return addressFrom(hint, callWide(C.SYS_mremap, ...old, ...wanted));
+}
+
+/** The kernel goes that high only when it is given such an address. */
+function addressFrom<Address>(hint: unknown, result: Int): Result<Address> {
+  if (typeof result === 'bigint' && typeof hint !== 'bigint') {
+    refuse(RangeError, 'the address', `a bigint, for a mapping at ${result}`, hint);
+  }
+  return result as Result<Address>;
+}
+
+export function munmap(addr: Word, length: Int): number {
+  return call(C.SYS_munmap, output(addr, 'addr'), long(length, 'length'));
+}
+
+export function mprotect(addr: Word, length: Int, prot: Int): number {
+  return call(C.SYS_mprotect, output(addr, 'addr'), long(length, 'length'), bits(prot, 'prot'));
+}
+
+export function madvise(addr: Word, length: Int, advice: Int): number {
+  return call(C.SYS_madvise, output(addr, 'addr'), long(length, 'length'), int(advice, 'advice'));
+}
+
+export function msync(addr: Word, length: Int, flags: Int): number {
+  return call(C.SYS_msync, output(addr, 'addr'), long(length, 'length'), int(flags, 'flags'));
+}
+
+export function mincore(addr: Word, length: Int, vec: Word): number {
+  const pages = Math.ceil(Number(long(length, 'length')) / native.pageSize);
+  return call(C.SYS_mincore, output(addr, 'addr'), length, output(vec, 'vec', pages));
+}
+
+export function mlock(addr: Word, length: Int): number {
+  return call(C.SYS_mlock, output(addr, 'addr'), long(length, 'length'));
+}
+
+export function mlock2(addr: Word, length: Int, flags: Int): number {
+  return call(C.SYS_mlock2, output(addr, 'addr'), long(length, 'length'), int(flags, 'flags'));
+}
+
+export function munlock(addr: Word, length: Int): number {
+  return call(C.SYS_munlock, output(addr, 'addr'), long(length, 'length'));
+}
+
+export function mlockall(flags: Int): number {
+  return call(C.SYS_mlockall, int(flags, 'flags'));
+}
+
+export function munlockall(): number {
+  return call(C.SYS_munlockall);
+}
+
+export function mseal(addr: Word, length: Int, flags: Int): number {
+  return call(C.SYS_mseal, output(addr, 'addr'), long(length, 'length'), bits(flags, 'flags'));
+}
+
+export function memfd_create(name: Pointer, flags: Int): number {
+  return call(C.SYS_memfd_create, input(name, 'name'), int(flags, 'flags'));
+}
+
+export function userfaultfd(flags: Int): number {
+  return call(C.SYS_userfaultfd, int(flags, 'flags'));
+}
+
+export function process_vm_readv(
+  pid: Int,
+  local_iov: Word,
+  liovcnt: Int,
+  remote_iov: Word,
+  riovcnt: Int,
+  flags: Int,
+): number {
+  return call(
+    C.SYS_process_vm_readv,
+    int(pid, 'pid'),
+    input(local_iov, 'local_iov'),
+    long(liovcnt, 'liovcnt'),
+    input(remote_iov, 'remote_iov'),
+    long(riovcnt, 'riovcnt'),
+    bits(flags, 'flags'),
+  );
+}
+
+export function process_vm_writev(
+  pid: Int,
+  local_iov: Word,
+  liovcnt: Int,
+  remote_iov: Word,
+  riovcnt: Int,
+  flags: Int,
+): number {
+  return call(
+    C.SYS_process_vm_writev,
+    int(pid, 'pid'),
+    input(local_iov, 'local_iov'),
+    long(liovcnt, 'liovcnt'),
+    input(remote_iov, 'remote_iov'),
+    long(riovcnt, 'riovcnt'),
+    bits(flags, 'flags'),
+  );
+}
+
+/** Copies upwards, byte by byte. A fault runs its `sigaction` handler, which may mend the mapping and return. */
+export function memcpy(dest: Word, src: Pointer, n: Int): void {
+  native.copy(output(dest, 'dest', n), input(src, 'src', n), long(n, 'n'));
+}
+
+/**
+ * Copies, and returns the siginfo of the SIGSEGV or SIGBUS that stopped it, or null. It stands in for `sigsetjmp`.
+ *
+ * @example
+ * EXPECT_EQ(SEGV_ACCERR, tryMemcpy(readOnlyPage, 'x', 1)?.si_code);
+ */
+export function tryMemcpy(dest: Word, src: Pointer, n: Int): C.siginfo_t | null {
+  const fault = new C.siginfo_t();
+  native.tryCopy(output(dest, 'dest', n), input(src, 'src', n), long(n, 'n'), bytesOf(fault));
+  return fault.si_signo ? fault : null;
+}

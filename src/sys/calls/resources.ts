@@ -1,0 +1,101 @@
+// Limits, usage and scheduling.
+
+import C = require('../generated');
+
+import { type Int, input, int, long, output, refuse } from '../arguments';
+import { call } from '../call';
+import { bytesOf, type Memory, type Word } from '../struct';
+
+export function getrlimit(resource: Int, rlim: Word): number {
+  return call(C.SYS_prlimit64, 0, int(resource, 'resource'), 0, output(rlim, 'rlim', C.rlimit.size));
+}
+
+export function setrlimit(resource: Int, rlim: Word): number {
+  return call(C.SYS_prlimit64, 0, int(resource, 'resource'), input(rlim, 'rlim', C.rlimit.size), 0);
+}
+
+export function prlimit(pid: Int, resource: Int, new_limit: Word, old_limit: Word): number {
+  return call(
+    C.SYS_prlimit64,
+    int(pid, 'pid'),
+    int(resource, 'resource'),
+    input(new_limit, 'new_limit', C.rlimit.size),
+    output(old_limit, 'old_limit', C.rlimit.size),
+  );
+}
+
+export function getrusage(who: Int, usage: Word): number {
+  return call(C.SYS_getrusage, int(who, 'who'), output(usage, 'usage', C.rusage.size));
+}
+
+export function sysinfo(info: Word): number {
+  return call(C.SYS_sysinfo, output(info, 'info', C.struct_sysinfo.size));
+}
+
+export function getrandom(buf: Word, size: Int, flags: Int): number {
+  return call(C.SYS_getrandom, output(buf, 'buf', size), long(size, 'size'), int(flags, 'flags'));
+}
+
+export function sched_yield(): number {
+  return call(C.SYS_sched_yield);
+}
+
+export function sched_getscheduler(pid: Int): number {
+  return call(C.SYS_sched_getscheduler, int(pid, 'pid'));
+}
+
+export function sched_setscheduler(pid: Int, policy: Int, param: Word): number {
+  return call(
+    C.SYS_sched_setscheduler,
+    int(pid, 'pid'),
+    int(policy, 'policy'),
+    input(param, 'param', C.sched_param.size),
+  );
+}
+
+export function sched_setaffinity(pid: Int, cpusetsize: Int, mask: Word): number {
+  return call(
+    C.SYS_sched_setaffinity,
+    int(pid, 'pid'),
+    long(cpusetsize, 'cpusetsize'),
+    input(mask, 'mask', cpusetsize),
+  );
+}
+
+/** Returns 0 and clears what the kernel did not fill, as libc does. */
+export function sched_getaffinity(pid: Int, cpusetsize: Int, mask: Word): number {
+  const set = output(mask, 'mask', cpusetsize);
+  const filled = call(C.SYS_sched_getaffinity, int(pid, 'pid'), long(cpusetsize, 'cpusetsize'), set);
+  if (filled < 0) return filled;
+  if (ArrayBuffer.isView(set)) bytesOf(set).fill(0, filled, Number(cpusetsize));
+  return 0;
+}
+
+function cpuIn(set: Memory, cpu: Int): [byte: number, bit: number] {
+  const index = int(cpu, 'cpu');
+  if (index >>> 3 >= bytesOf(set).length) refuse(RangeError, 'cpu', 'within the set', cpu);
+  return [index >> 3, 1 << (index & 7)];
+}
+
+export function CPU_ZERO(set: Memory): void {
+  bytesOf(set).fill(0);
+}
+
+export function CPU_SET(cpu: Int, set: Memory): void {
+  const [byte, bit] = cpuIn(set, cpu);
+  bytesOf(set)[byte] |= bit;
+}
+
+export function CPU_CLR(cpu: Int, set: Memory): void {
+  const [byte, bit] = cpuIn(set, cpu);
+  bytesOf(set)[byte] &= ~bit;
+}
+
+export function CPU_ISSET(cpu: Int, set: Memory): boolean {
+  const [byte, bit] = cpuIn(set, cpu);
+  return (bytesOf(set)[byte] & bit) !== 0;
+}
+
+export function CPU_COUNT(set: Memory): number {
+  return bytesOf(set).reduce((count, byte) => count + byte.toString(2).replaceAll('0', '').length, 0);
+}

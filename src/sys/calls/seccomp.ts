@@ -1,0 +1,44 @@
+// prctl, seccomp, and the instructions of classic BPF.
+
+import C = require('../generated');
+
+import { type Int, int, output, word } from '../arguments';
+import { call } from '../call';
+import type { Pointer, Word } from '../struct';
+
+export function prctl(
+  op: Int,
+  arg2: Pointer = 0,
+  arg3: Pointer = 0,
+  arg4: Pointer = 0,
+  arg5: Pointer = 0,
+): number {
+  return call(
+    C.SYS_prctl,
+    int(op, 'op'),
+    word(arg2, 'arg2'),
+    word(arg3, 'arg3'),
+    word(arg4, 'arg4'),
+    word(arg5, 'arg5'),
+  );
+}
+
+export function seccomp(operation: Int, flags: Int, args: Word): number {
+  return call(C.SYS_seccomp, int(operation, 'operation'), int(flags, 'flags'), output(args, 'args'));
+}
+
+/** An initializer for `sock_filter.array([...])`. */
+export interface BpfInstruction {
+  code: number;
+  jt: number;
+  jf: number;
+  k: number;
+}
+
+export function BPF_JUMP(code: Int, k: Int, jt: Int, jf: Int): BpfInstruction {
+  return { code: int(code, 'code'), jt: int(jt, 'jt'), jf: int(jf, 'jf'), k: int(k, 'k') };
+}
+
+export function BPF_STMT(code: Int, k: Int): BpfInstruction {
+  return BPF_JUMP(code, k, 0, 0);
+}
