@@ -1,16 +1,17 @@
 // The parser of one log: bytes or text in, result events out. It touches no file and prints nothing.
 
 import type { Emit, Totals } from '../results/events';
+import { Cleaner } from './cleaner';
 import { Decoder } from './decode';
 import { EventWriter } from './event-writer';
 import { Level } from './level';
 import { UnreadableLog } from './limits';
 import { LineSplitter } from './lines';
-import { learnPrefix, withoutPrefixes } from './prefixes';
+
 import { type Listeners, Reader } from './reader';
 import { Rejoiner } from './rejoin';
 import { STAND_IN } from './stand-ins';
-import { classify } from './syntax';
+
 import { Tree } from './tree';
 import { Verdicts } from './verdicts';
 
@@ -32,31 +33,21 @@ export interface LogOutcome {
   unreadable?: string;
 }
 
-const NO_BREAK_SPACE = '\u00a0';
-
-/** Mail archives and web pages turn spaces into no-break ones. They stay where they hide no structure. */
-function withPlainSpaces(text: string): string {
-  const plain = text.replaceAll(NO_BREAK_SPACE, ' ');
-  const [before, after] = [text, plain].map((each) => classify(withoutPrefixes(each).text));
-  const hidesNothing =
-    before.kind === after.kind && before.column === after.column && before.number === after.number;
-  return hidesNothing && (after.kind === 'result' || after.kind === 'quoted') ? text : plain;
-}
-
 /** Call `write` for each chunk as it comes, then `end` once. No input makes it throw. */
 export class LogParser {
   private readonly decoder = new Decoder();
-  private readonly lines = new LineSplitter((text, ended) => this.take(text, ended));
+  private readonly lines = new LineSplitter((text, ended) => this.cleaner.take(text, ended));
   private readonly verdicts: Verdicts;
   private readonly tree: Tree;
   private readonly rejoiner: Rejoiner;
-  private learnedPrefix?: RegExp;
+  private readonly cleaner: Cleaner;
   private unreadable?: string;
 
   constructor({ emit, qualify = false, ...listeners }: ParserOptions = {}) {
     this.verdicts = new Verdicts(emit && new EventWriter(emit, qualify));
     this.tree = new Tree(this.verdicts);
     this.rejoiner = new Rejoiner(new Reader(this.tree, this.verdicts, !!emit, listeners));
+    this.cleaner = new Cleaner(this.rejoiner, () => !this.tree.isMidStream);
   }
 
   /** Returns false once the log has passed a limit, after which input is ignored. */
@@ -103,23 +94,5 @@ export class LogParser {
       this.unreadable = `line ${this.lines.number}: ${error.message}`;
     }
     return !this.unreadable;
-  }
-
-  private take(given: string, ended: boolean): void {
-    let { text, stamped } = withoutPrefixes(given.includes(NO_BREAK_SPACE) ? withPlainSpaces(given) : given);
-    if (this.learnedPrefix?.test(text)) {
-      const inner = withoutPrefixes(text.replace(this.learnedPrefix, ''));
-      text = inner.text;
-      stamped ||= inner.stamped;
-    }
-    let line = classify(text);
-    if (line.kind === 'other' && !this.tree.isMidStream && text.includes('TAP version')) {
-      const learned = learnPrefix(text);
-      if (learned) {
-        this.learnedPrefix = learned.pattern;
-        line = classify(learned.rest);
-      }
-    }
-    this.rejoiner.take(line, stamped, ended);
   }
 }

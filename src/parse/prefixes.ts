@@ -71,6 +71,12 @@ export function splitAtStamp(text: string): { head: string; message: string } | 
     : undefined;
 }
 
+/** The start of a prefix that a kernel message cut off, as in `[   1[   12.000000] text`. */
+export function brokenPrefixOf(text: string): string | undefined {
+  const head = text[0] === '[' || text[0] === '<' ? splitAtStamp(text)?.head : undefined;
+  return head && /^[[<][ \d.TC]{0,20}$/.test(head) ? head : undefined;
+}
+
 /** A version line behind a prefix of no known form, such as `guest-1 | `, shows what to take off later lines. */
 export function learnPrefix(text: string): { pattern: RegExp; rest: string } | undefined {
   const match = text.length < 200 ? /^(.*?[^\sK] ?)(\s*K?TAP version \d+)\s*$/.exec(text) : null;

@@ -110,7 +110,7 @@ export class Rejoiner {
     if (head.marks === 0 || head.text.endsWith('#')) return true;
     // `# ` and a message: a split right behind the mark, or a line of dmesg that a selftest printed.
     if (next.kind !== 'result') return next.kind !== 'diagnostic' && next.kind !== 'quoted' && !next.marks;
-    const joined = this.consumer.awaits(classify(head.text + next.text));
-    return joined === 'planned' || (joined === 'next' && !this.consumer.awaits(next));
+    if (/ok \d+ selftests: /.test(next.text)) return false;
+    return this.consumer.awaits(classify(head.text + next.text)) === 'planned' || !this.consumer.awaits(next);
   }
 }

@@ -101,6 +101,18 @@ describe('a kernel message inside a line', () => {
     expect(verdicts(`1..1\n${pieces.join('')}c\n`)).toEqual(['pass abc']);
   });
 
+  test('may cut the time stamp of another', () => {
+    expect(verdicts(`${STAMP}ok 1 a\n[   1${STAMP}eth0: up\n2.000000] not ok 2 b\n`)).toEqual([
+      'pass a',
+      'fail b',
+    ]);
+  });
+
+  test('may come right behind the mark of a result that is out of order', () => {
+    const log = text(`1..1|# selftests: d: p|# ${STAMP}eth0: up|ok 7 a|ok 1 selftests: d: p`);
+    expect(verdicts(log)).toEqual(['pass selftests: d: p: a']);
+  });
+
   test('may itself be a result', () => {
     expect(verdicts(`${STAMP}ok 1 a${STAMP}not ok 2 b\n${STAMP}ok 3 c\n`)).toEqual([
       'pass a',
