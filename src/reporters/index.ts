@@ -1,10 +1,10 @@
 // Turns `--reporter NAME[=FILE]` flags into one consumer of events. A reporter loads only when it is named.
 
 import type { Emit } from '../results/events';
-import { systemErrorText } from '../util/text-file';
 import { UserError } from '../util/user-error';
+import { Batch } from './batch';
 import type { ReporterFactory } from './reporter';
-import { locate, type Place, standardOutput } from './sinks';
+import { cannotWrite, locate, type Place, standardOutput } from './sinks';
 
 type Load = () => Promise<{ create: ReporterFactory }>;
 
@@ -24,11 +24,7 @@ interface Choice {
   name: string;
   load: Load;
   place: Place;
-  /** The place as messages name it. */
-  label: string;
 }
-
-const cannotWrite = (label: string, error: unknown) => `cannot write ${label}: ${systemErrorText(error)}`;
 
 function choose(spec: string): Choice {
   const [name, path] = spec.split(/=(.*)/s);
@@ -36,25 +32,18 @@ function choose(spec: string): Choice {
   if (!load) {
     throw new UserError(`unknown reporter '${name}': choose from ${[...reporters.keys()].join(', ')}`);
   }
-  if (path === undefined || path === '-') {
-    return { name, load, place: standardOutput, label: 'to standard output' };
-  }
-  if (!path) throw new UserError(`--reporter ${name}= needs a file after the '='`);
-  try {
-    return { name, load, place: locate(path), label: path };
-  } catch (error) {
-    throw new UserError(cannotWrite(path, error));
-  }
+  if (path === '') throw new UserError(`--reporter ${name}= needs a file after the '='`);
+  return { name, load, place: locate(path) };
 }
 
 function refuseSharedPlaces(choices: Choice[]): void {
   const taken = new Set<string>();
-  for (const { name, place, label } of choices) {
+  for (const { name, place } of choices) {
     if (taken.has(place.id)) {
       throw new UserError(
         place.id === standardOutput.id
           ? `only one reporter can write to standard output; give the others a file: ${name}=FILE`
-          : `two reporters cannot both write ${label}`,
+          : `two reporters cannot both write ${place.label}`,
       );
     }
     if (place.id !== '/dev/null') taken.add(place.id);
@@ -62,20 +51,25 @@ function refuseSharedPlaces(choices: Choice[]): void {
 }
 
 /** A reporter that fails hears no more events, and adds its message to `failures`. */
-async function start({ load, place, label }: Choice, failures: string[]): Promise<Emit> {
-  const destination = await place.open().catch((error) => {
-    throw new UserError(cannotWrite(label, error));
-  });
-  const report = (await load()).create(destination);
+async function start({ load, place }: Choice, failures: string[]): Promise<Emit> {
+  const destination = place.open();
   let failed = false;
+  const fail = (error: unknown) => {
+    if (!failed) failures.push(cannotWrite(place.label, error).message);
+    failed = true;
+  };
+  const batch = new Batch(destination, fail);
+  const report = (await load()).create(batch);
   return (event) => {
     if (failed) return;
     try {
+      if (event.type === 'run-start') batch.enabled = !event.plan;
       report(event);
-      if (event.type === 'run-end') destination.commit();
+      if (event.type !== 'run-end') return;
+      batch.flush();
+      destination.commit();
     } catch (error) {
-      failed = true;
-      failures.push(error instanceof UserError ? error.message : cannotWrite(label, error));
+      fail(error);
     }
   };
 }
@@ -83,6 +77,7 @@ async function start({ load, place, label }: Choice, failures: string[]): Promis
 /**
  * `fallback` writes to standard output unless one of `specs` does. Files appear at `run-end`.
  * If a reporter fails, the others finish and then `run-end` throws a `UserError`.
+ * With none left, the next `suite-start` throws it.
  */
 export async function openReporters(specs: string[], fallback: string): Promise<Emit> {
   const choices = specs.map(choose);
@@ -93,6 +88,9 @@ export async function openReporters(specs: string[], fallback: string): Promise<
   for (const choice of choices) consumers.push(await start(choice, failures));
   return (event) => {
     for (const consume of consumers) consume(event);
-    if (event.type === 'run-end' && failures.length) throw new UserError(failures.join('; '));
+    if (!failures.length) return;
+    // Between suites, no case is running and no teardown is due.
+    const isPointless = event.type === 'suite-start' && failures.length === consumers.length;
+    if (event.type === 'run-end' || isPointless) throw new UserError(failures.join('; '));
   };
 }

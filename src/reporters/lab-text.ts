@@ -2,7 +2,7 @@
 
 import { isFailure, type Status } from '../results/events';
 import type { JsonCase } from '../results/json-format';
-import { LINE_BREAK, visible } from './text';
+import { continuedLines } from './text';
 
 export function outcome(status: Status): 'pass' | 'fail' | 'skip' {
   if (isFailure(status)) return 'fail';
@@ -30,5 +30,5 @@ export function withoutSignals(text: string): string {
 /** The log of a case that failed and the reason of any, as comment lines. */
 export function explanation({ status, reason, log }: JsonCase): string {
   const text = (isFailure(status) ? log : '') + (reason && `${status}: ${reason}\n`);
-  return text && `# | ${withoutSignals(visible(text.slice(0, -1))).replace(LINE_BREAK, '\n# | ')}\n`;
+  return text && `# | ${continuedLines(withoutSignals(text.slice(0, -1)), '# | ')}\n`;
 }

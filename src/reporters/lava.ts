@@ -20,6 +20,7 @@ export const create: ReporterFactory = (sink) => {
 
   /** Whether LAVA took the result. It listens on standard output, wherever the report goes. */
   function tellLava(name: string, result: string): boolean {
+    sink.flush?.();
     const { error, status, signal } = spawnSync(PROGRAM, [name, '--result', result], {
       stdio: ['ignore', 'inherit', 'inherit'],
     });

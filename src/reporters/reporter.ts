@@ -5,6 +5,8 @@ import type { ResultEvent } from '../results/events';
 /** Where a reporter's text goes: standard output or a file. */
 export interface Sink {
   write(text: string): void;
+  /** Passes on what `write` may have held back for a moment. */
+  flush?(): void;
   /** Whether a person is watching, so that colour and redrawing are welcome. */
   isTerminal: boolean;
 }

@@ -2,7 +2,10 @@
 
 import * as fs from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
+import { systemErrorText } from '../util/text-file';
+import { UserError } from '../util/user-error';
 import type { Sink } from './reporter';
+import { Spool } from './spool';
 
 export interface Destination extends Sink {
   /** Makes the report final. */
@@ -12,7 +15,9 @@ export interface Destination extends Sink {
 /** What a path leads to. Two paths with the same `id` are one place. */
 export interface Place {
   id: string;
-  open(): Promise<Destination>;
+  /** As messages name it. */
+  label: string;
+  open(): Destination;
 }
 
 /** Waits for a slow reader, where `process.stdout` would queue text without bound and report errors late. */
@@ -56,10 +61,10 @@ function withDraft(path: string, use: (fd: number, draft: string) => void): void
 }
 
 /** The draft exists only during `commit`, so that a run that is killed leaves nothing behind. */
-async function replacedFile(path: string, old?: fs.Stats): Promise<Destination> {
+function replacedFile(path: string, old?: fs.Stats): Destination {
   if (old) fs.accessSync(path, fs.constants.W_OK);
   withDraft(path, () => {});
-  const spool = new (await import('./spool')).Spool();
+  const spool = new Spool();
   return {
     write: (text) => spool.write(text),
     isTerminal: false,
@@ -87,22 +92,54 @@ function descriptorOf(realPath: string): number | undefined {
   return match && dirname(realPath) === fs.realpathSync('/proc/self/fd') ? Number(match[1]) : undefined;
 }
 
-const descriptor = (fd: number): Place => ({ id: `descriptor ${fd}`, open: async () => stream(fd) });
+export function cannotWrite(label: string, error: unknown): UserError {
+  return error instanceof UserError
+    ? error
+    : new UserError(`cannot write ${label}: ${systemErrorText(error)}`);
+}
 
-export const standardOutput = descriptor(1);
+function explained<T>(label: string, act: () => T): T {
+  try {
+    return act();
+  } catch (error) {
+    throw cannotWrite(label, error);
+  }
+}
+
+function place(id: string, label: string, open: () => Destination): Place {
+  return { id, label, open: () => explained(label, open) };
+}
+
+const descriptor = (fd: number, label: string) => place(`descriptor ${fd}`, label, () => stream(fd));
+
+export const standardOutput = descriptor(1, 'to standard output');
 
 function isStandardOutput(file: fs.Stats): boolean {
   const { dev, ino } = fs.fstatSync(1);
   return file.dev === dev && file.ino === ino;
 }
 
-/** Throws the system's error for a path that cannot be written. */
-export function locate(path: string): Place {
-  const old = fs.statSync(path, { throwIfNoEntry: false });
-  if (old?.isDirectory() || path.endsWith('/')) throw new Error('it is a folder');
-  const real = followLinks(path);
-  const fd = descriptorOf(real);
-  if (old && fd !== undefined) return descriptor(fd);
-  if (old && !old.isFile()) return { id: real, open: async () => device(real) };
-  return old && isStandardOutput(old) ? standardOutput : { id: real, open: () => replacedFile(real, old) };
+/** No path, or `-`, is standard output. A path that cannot be written gives a `UserError` here or in `open`. */
+export function locate(path = '-'): Place {
+  if (path === '-') return standardOutput;
+  return explained(path, () => {
+    const old = fs.statSync(path, { throwIfNoEntry: false });
+    if (old?.isDirectory() || path.endsWith('/')) throw new Error('it is a folder');
+    const real = followLinks(path);
+    const fd = descriptorOf(real);
+    if (old && fd !== undefined) return descriptor(fd, path);
+    if (old && !old.isFile()) return place(real, path, () => device(real));
+    return old && isStandardOutput(old) ? standardOutput : place(real, path, () => replacedFile(real, old));
+  });
+}
+
+/** For a command with one text to write: checks the path now, and returns the function that writes it. */
+export function openOutput(path?: string): (text: string) => void {
+  const { label, open } = locate(path);
+  const destination = open();
+  return (text) =>
+    explained(label, () => {
+      destination.write(text);
+      destination.commit();
+    });
 }

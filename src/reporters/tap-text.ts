@@ -1,7 +1,7 @@
 // The lines that TAP and KTAP share, and the escaping that keeps a case's text from being read as a result.
 
 import { type CaseResult, isFailure, type LogEvent, type Totals } from '../results/events';
-import { LINE_BREAK, logText, oneLine, visible } from './text';
+import { continuedLines, logText, oneLine } from './text';
 
 /** A name or reason as it stands on a result line. */
 export function escapeField(text: string): string {
@@ -15,7 +15,7 @@ export function logLines(event: LogEvent, indent = ''): string {
   // A test may be called `ok 1`: text that opens like TAP is quoted too.
   const opensLikeTap = /^[\s#]*(?:(?:not )?ok\b|\d+\.\.\d|K?TAP version|Bail out!|Subtest:)/i.test(text);
   const first = event.kind === 'output' || opensLikeTap ? quoted : `${indent}# `;
-  return `${first}${visible(text).replace(LINE_BREAK, `\n${quoted}`)}\n`;
+  return `${first}${continuedLines(text, quoted)}\n`;
 }
 
 function directive({ status, reason }: CaseResult): string {

@@ -5,20 +5,38 @@ import type { LogEvent } from '../results/events';
 /** Everything that some consumer takes for the end of a line (Python's `splitlines` is the widest). */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to find
 export const LINE_BREAK = /\r\n|[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]/g;
+const OTHER_LINE_BREAK = new RegExp(`(?!\\n)(?:${LINE_BREAK.source})`, 'g');
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to find
 const CONTROL = /[\x00-\x08\x0e-\x1b\x1f\x7f-\x84\x86-\x9f]/g;
+
+/** Nearly all text is plain ASCII, and one test for that is much quicker than the replacements. */
+const NOT_PLAIN = /[^ -~]/;
 
 function spellOut(char: string): string {
   const code = char.charCodeAt(0);
   return code > 0xff ? `\\u${code.toString(16)}` : `\\x${code.toString(16).padStart(2, '0')}`;
 }
 
+const SPELLINGS = Array.from({ length: 0xa0 }, (_, code) => spellOut(String.fromCharCode(code)));
+const PIECE = 8192;
+
 /** Spells out control characters, which could otherwise redraw a terminal or make the stream look binary. */
 export function visible(text: string): string {
-  return text.replace(CONTROL, spellOut);
+  if (text.length <= PIECE) return text.replace(CONTROL, (char) => SPELLINGS[char.charCodeAt(0)]);
+  // One call with millions of matches would take most of a gigabyte.
+  let shown = '';
+  for (let at = 0; at < text.length; at += PIECE) shown += visible(text.slice(at, at + PIECE));
+  return shown;
+}
+
+/** Visible text in which `prefix` opens every line but the first. */
+export function continuedLines(text: string, prefix: string): string {
+  if (!NOT_PLAIN.test(text)) return text;
+  return visible(text).replace(OTHER_LINE_BREAK, '\n').split('\n').join(`\n${prefix}`);
 }
 
 export function oneLine(text: string): string {
+  if (!NOT_PLAIN.test(text)) return text;
   return visible(text.replace(LINE_BREAK, ' '));
 }
 

@@ -34,12 +34,15 @@ test('every kind of result, off a terminal', () => {
             1 needs root
 
     Failures
-      FAIL    pair.dgram.echo: Test failed
+      FAIL    pair.dgram.echo
+              Test failed
               $ ktest net/unix.ts -r pair.dgram.echo
-      ERROR   global.broken: cannot fork
+      ERROR   global.broken
+              cannot fork
       MISSING global.lost
 
-    FAILED: 1 passed, 1 failed, 1 in error, 1 missing, 1 skipped, 1 xfail, 1 xpass (7 cases in 2.6 s on Linux 6.12.0)
+    7 cases in 2.6 s on Linux 6.12.0
+    FAILED: 1 passed, 1 failed, 1 in error, 1 missing, 1 skipped, 1 xfail, 1 xpass
     "
   `);
 });

@@ -1,6 +1,13 @@
 // The closing lists: why cases skipped, which passed only on a retry, which failed, and the totals.
 
-import { type CaseResult, countCases, countFailures, isFailure, type Totals } from '../../results/events';
+import {
+  type CaseResult,
+  countCases,
+  countFailures,
+  isFailure,
+  type Status,
+  type Totals,
+} from '../../results/events';
 import { countsInWords, runInWords } from '../summary-text';
 import { clip, oneLine } from '../text';
 import type { Colours } from './colours';
@@ -11,9 +18,19 @@ const LONGEST_LIST = 200;
 /** A copy, since a slice of a log would keep the whole block that it was cut from alive. */
 const brief = (text: string) => Buffer.from(oneLine(clip(text.split('\n', 1)[0], 300))).toString();
 
+const BADGES: Record<Status, string> = {
+  pass: 'PASS   ',
+  fail: 'FAIL   ',
+  skip: 'SKIP   ',
+  xfail: 'XFAIL  ',
+  xpass: 'XPASS  ',
+  error: 'ERROR  ',
+  missing: 'MISSING',
+};
+
 export function badge({ status, timedOut, flaky }: CaseResult, paint: Colours): string {
   if (flaky) return paint.skip('FLAKY  ');
-  return paint[status]((timedOut ? 'TIMEOUT' : status.toUpperCase()).padEnd(7));
+  return paint[status](timedOut ? 'TIMEOUT' : BADGES[status]);
 }
 
 export function countsLine(totals: Totals, paint: Colours): string {
@@ -57,7 +74,7 @@ export class Closing {
       section('Skipped', skipLines, this.unlistedSkips, paint),
       section('Passed only on a retry', flaky.entries, flaky.unlisted, paint),
       section('Failures', failures.entries, failures.unlisted, paint),
-      cases ? `\n${verdict}: ${countsLine(totals, paint)} ${paint.dim(`(${details})`)}\n` : 'No cases.\n',
+      cases ? `\n${paint.dim(details)}\n${verdict}: ${countsLine(totals, paint)}\n` : 'No cases.\n',
     ].join('');
   }
 
@@ -68,8 +85,9 @@ export class Closing {
   }
 
   private entry(result: CaseResult): string {
-    const reason = result.reason && `: ${brief(result.reason)}`;
-    const rerun = result.rerun ? `\n          ${this.paint.dim(`$ ${oneLine(result.rerun)}`)}` : '';
-    return `  ${badge(result, this.paint)} ${this.paint.bold(brief(oneLine(result.fullName)))}${reason}${rerun}`;
+    const { paint } = this;
+    const heading = `  ${badge(result, paint)} ${paint.bold(brief(oneLine(result.fullName)))}`;
+    const rerun = result.rerun && paint.dim(`$ ${oneLine(result.rerun)}`);
+    return [heading, brief(result.reason), rerun].filter(Boolean).join('\n          ');
   }
 }

@@ -6,16 +6,24 @@ import { durationText } from '../summary-text';
 import { clip, oneLine } from '../text';
 import { badge, Closing, countsLine } from './closing';
 import { type Colours, colours, wantsColour } from './colours';
-import { Excerpt } from './excerpt';
+import { Excerpt, type ExcerptItem } from './excerpt';
 import { logLines } from './log-lines';
 import { Screen } from './screen';
 
 const UNDER_NAME = ' '.repeat(8);
 
-function caseLine(result: CaseResult, paint: Colours): string {
+/** A reason is often the opening of the first failure, shown right below it, or the name of a nameless result. */
+function reasonIsNews({ reason, name }: CaseResult, log: ExcerptItem[]): boolean {
+  if (!reason || reason === name) return false;
+  return !log.some(
+    (item) => typeof item !== 'number' && item.kind === 'failure' && item.text.startsWith(reason),
+  );
+}
+
+function caseLine(result: CaseResult, log: ExcerptItem[], paint: Colours): string {
   const name = oneLine(result.name);
-  const duration = result.durationMs === undefined ? '' : `  ${paint.dim(durationText(result.durationMs))}`;
-  const reason = result.reason && `  ${oneLine(clip(result.reason))}`;
+  const duration = result.durationMs ? `  ${paint.dim(durationText(result.durationMs))}` : '';
+  const reason = reasonIsNews(result, log) ? `  ${oneLine(clip(result.reason))}` : '';
   return `${badge(result, paint)} ${isFailure(result.status) ? paint.bold(name) : name}${duration}${reason}`;
 }
 
@@ -47,14 +55,12 @@ export const create: ReporterFactory = (sink) => {
   }
 
   function endCase(result: CaseResult): void {
-    const log = running?.log;
+    const log = ((isFailure(result.status) || result.flaky) && running?.log?.items()) || [];
     running = undefined;
     totals[result.status]++;
     closing.add(result);
-    screen.print(`${indent}${caseLine(result, paint)}\n`);
-    if (log && (isFailure(result.status) || result.flaky)) {
-      printLines(logLines(log.items(), paint), indent + UNDER_NAME);
-    }
+    screen.print(`${indent}${caseLine(result, log, paint)}\n`);
+    if (log.length) printLines(logLines(log, paint), indent + UNDER_NAME);
   }
 
   return (event) => {

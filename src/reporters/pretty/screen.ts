@@ -53,6 +53,7 @@ export class Screen {
   private erase = () => {
     try {
       if (this.shown) this.sink.write(ERASE_LINE);
+      this.sink.flush?.();
     } catch {}
   };
 }
