@@ -1,5 +1,6 @@
 // Has the compiler evaluate C expressions: each becomes data in an object file, which is then read back.
 
+import { isUtf8 } from 'node:buffer';
 import { UserError } from '../util/user-error';
 import type { Value } from './model';
 import { compile, readObject, type Toolchain } from './toolchain';
@@ -33,13 +34,16 @@ function probe(expression: string, index: number): string {
   );
 }
 
-function readProbes(dump: string): Map<number, Value> {
+const decode = (bytes: Buffer) =>
+  isUtf8(bytes) ? bytes.toString() : new Error('a string that is not UTF-8');
+
+function readProbes(dump: string): Map<number, Value | Error> {
   const rows = [...dump.matchAll(/^ +0x[0-9a-f]+ (.{35})/gm)];
   const data = Buffer.from(rows.map((row) => row[1].replaceAll(' ', '')).join(''), 'hex');
-  const values = new Map<number, Value>();
+  const values = new Map<number, Value | Error>();
   for (let at = 0; at < data.length; ) {
     const [index, kind, size] = [0, 8, 16].map((field) => data.readUInt32LE(at + field));
-    if (kind === KIND.string) values.set(index, data.toString('utf8', at + TEXT_AT, at + TEXT_AT + size - 1));
+    if (kind === KIND.string) values.set(index, decode(data.subarray(at + TEXT_AT, at + TEXT_AT + size - 1)));
     else if (kind === KIND.float) values.set(index, data.readDoubleLE(at + 32));
     else
       values.set(index, kind === KIND.signed ? data.readBigInt64LE(at + 24) : data.readBigUInt64LE(at + 24));

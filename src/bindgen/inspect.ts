@@ -8,15 +8,25 @@ import { parseDwarf } from './dwarf';
 import { evaluate } from './evaluate';
 import { findIoctlFamilies } from './ioctl-families';
 import { expand, mayBeExpression } from './macros';
-import type { CRecord, Definitions } from './model';
+import type { Definitions } from './model';
 import { addShorthand, findEnums, findRecords } from './records';
 import { readSource, type Source } from './source';
-import { compile, preprocess, readObject, type Toolchain } from './toolchain';
+import { asBytes, compile, preprocess, readObject, type Toolchain } from './toolchain';
 
 /** What macros often use without including it, as `BLKGETSIZE64` does `size_t`. */
 const FOR_MACROS = ['stddef.h', 'limits.h', 'stdint.h', 'linux/types.h', 'linux/ioctl.h', 'linux/const.h'];
 /** What a header that does not compile alone usually takes for granted. */
 const FOR_TYPES = ['stddef.h', 'stdint.h', 'sys/types.h', 'sys/time.h', 'sys/socket.h', 'linux/types.h'];
+/** More of the same, included only when the compiler asks for it, since it may clash with libc. */
+const ON_DEMAND: [complaint: RegExp, header: string][] = [
+  [/'O_[A-Z]+'/, 'asm/fcntl.h'],
+  [/'E[A-Z0-9]+'/, 'linux/errno.h'],
+  [/'SIOC[A-Z]+'/, 'linux/sockios.h'],
+  [/'(TIOC|FIO)[A-Z]+'/, 'asm/ioctls.h'],
+  [/'struct sock_fprog'/, 'linux/filter.h'],
+  [/'struct fiemap'/, 'linux/fiemap.h'],
+  [/'struct blk_user_trace_setup'/, 'linux/blktrace_api.h'],
+];
 const DEBUG_FLAGS = ['-g', '-gdwarf-4', '-fno-eliminate-unused-debug-types'];
 
 interface Unit {
@@ -25,20 +35,25 @@ interface Unit {
   source: Source;
 }
 
-const include = (header: string) => `#include <${header}>\n`;
+const include = (header: string) => `#include <${asBytes(header)}>\n`;
 const includeIfThere = (header: string) => `#if __has_include(<${header}>)\n${include(header)}#endif\n`;
 
-/** Leaves an object file with the debug information of `headers`. */
+/** Leaves an object file with the debug information of `program`. */
+function tryCompile(toolchain: Toolchain, program: string, headers: string[]): Unit | undefined {
+  const output = preprocess(toolchain, program, '-dD', '-dI');
+  if (!output.ok) return undefined;
+  const source = readSource(output.stdout, headers.map(asBytes));
+  // With nothing to compile, some compilers write no debug information.
+  const { ok } = compile(toolchain, `${source.text}\nint ktest_anchor;\n`, ...DEBUG_FLAGS);
+  return ok ? { program, source } : undefined;
+}
+
 function compileHeaders(toolchain: Toolchain, headers: string[]): Unit {
   const bare = headers.map(include).join('');
   const after = FOR_MACROS.map(includeIfThere).join('');
   for (const program of [bare + after, bare, FOR_TYPES.map(includeIfThere).join('') + bare + after]) {
-    const output = preprocess(toolchain, program, '-dD', '-dI');
-    if (!output.ok) continue;
-    const source = readSource(output.stdout, headers);
-    // With nothing to compile, some compilers write no debug information.
-    if (compile(toolchain, `${source.text}\nint ktest_anchor;\n`, ...DEBUG_FLAGS).ok)
-      return { program, source };
+    const unit = tryCompile(toolchain, program, headers);
+    if (unit) return unit;
   }
   // Once more with line markers, for errors that name the header's own lines.
   const output = preprocess(toolchain, bare);
@@ -49,8 +64,8 @@ function compileHeaders(toolchain: Toolchain, headers: string[]): Unit {
   throw new UserError(`${toolchain.cc} cannot compile ${headers.join(' ')}:\n${complaint}`);
 }
 
-/** Sorts macros into the expressions to evaluate, fields of `records`, and those left out. */
-function sortMacros(toolchain: Toolchain, { program, source }: Unit, records: Set<CRecord>) {
+/** Sorts macros into the expressions to evaluate and those left out. */
+function sortMacros(toolchain: Toolchain, { program, source }: Unit) {
   const expressions = new Map<string, string>();
   const leftOut = new Map<string, string>();
   const plain = source.macros
@@ -60,8 +75,6 @@ function sortMacros(toolchain: Toolchain, { program, source }: Unit, records: Se
   for (const { name, body, parameters } of source.macros) {
     const text = expansions.get(name);
     if (body === '' || text === '') continue;
-    const path = text?.split(/\s*\.\s*/) ?? [];
-    if (path.length > 1 && addShorthand(records, name, path)) continue;
     if (text && mayBeExpression(text)) expressions.set(name, text);
     else leftOut.set(name, parameters ? 'takes arguments' : 'not an expression');
   }
@@ -78,14 +91,13 @@ function integersOf(toolchain: Toolchain, { program, source }: Unit, uses: strin
   );
 }
 
-function inspectWith(toolchain: Toolchain, headers: string[]): Definitions {
-  const unit = compileHeaders(toolchain, headers);
+function definitionsOf(toolchain: Toolchain, unit: Unit): Definitions {
   const { architecture, text, isOwnLine } = unit.source;
   const entries = parseDwarf(readObject(toolchain, '--debug-dump=info'));
   if (entries.length === 0) throw new UserError(`${toolchain.cc} wrote no DWARF debug information`);
   const records = findRecords(entries, isOwnLine);
   const distinct = new Set(records.values());
-  const { expressions, leftOut } = sortMacros(toolchain, unit, distinct);
+  const { expressions, leftOut } = sortMacros(toolchain, unit);
 
   const enums = new Map<string, string[]>();
   for (const { name, members } of findEnums(entries, isOwnLine)) {
@@ -100,14 +112,24 @@ function inspectWith(toolchain: Toolchain, headers: string[]): Definitions {
     record.align = Number(values[index]);
   }
   const constants: Definitions['constants'] = new Map();
-  for (const [index, name] of [...expressions.keys()].entries()) {
+  for (const [index, [name, expression]] of [...expressions].entries()) {
     const value = values[alignments.length + index];
-    if (value instanceof Error) leftOut.set(name, value.message);
-    else constants.set(name, value);
+    if (!(value instanceof Error)) constants.set(name, value);
+    else if (!addShorthand(distinct, name, expression)) leftOut.set(name, value.message);
   }
   const ioctlFamilies = findIoctlFamilies(unit.source.macros, (uses) => integersOf(toolchain, unit, uses));
   for (const name of ioctlFamilies.keys()) leftOut.delete(name);
   return { architecture, constants, ioctlFamilies, enums, records, leftOut };
+}
+
+function inspectWith(toolchain: Toolchain, headers: string[]): Definitions {
+  const unit = compileHeaders(toolchain, headers);
+  const found = definitionsOf(toolchain, unit);
+  const complaints = [...found.leftOut.values()].join('\n');
+  const wanted = ON_DEMAND.flatMap(([complaint, header]) => (complaint.test(complaints) ? [header] : []));
+  if (wanted.length === 0) return found;
+  const wider = tryCompile(toolchain, unit.program + wanted.map(includeIfThere).join(''), headers);
+  return wider ? definitionsOf(toolchain, wider) : found;
 }
 
 /** `headers` are spelt as in `#include <...>`, and are included in that order. */

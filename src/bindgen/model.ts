@@ -46,6 +46,11 @@ export interface Definitions {
   leftOut: Map<string, string>;
 }
 
+export function sizeOf(type: CType): number {
+  if (type.kind === 'scalar') return type.name === 'ptr' ? 8 : Number(type.name.slice(1)) / 8;
+  return type.kind === 'array' ? type.length * sizeOf(type.element) : type.size;
+}
+
 /** The named records that `type` holds by value, at any depth. */
 export function heldRecords(type: CType): CRecord[] {
   if (type.kind === 'scalar') return [];

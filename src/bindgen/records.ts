@@ -2,7 +2,7 @@
 
 import type { Scalar } from '../sys/struct/types';
 import type { Entry } from './dwarf';
-import { type CField, type CRecord, type CType, heldRecords } from './model';
+import { type CField, type CRecord, type CType, heldRecords, sizeOf } from './model';
 
 const ENCODING = { boolean: 2, float: 4, signed: 5, signedChar: 6, unsigned: 7, unsignedChar: 8 };
 const BYTE: CType = { kind: 'scalar', name: 'u8' };
@@ -115,18 +115,28 @@ export function findEnums(entries: Entry[], isOwnLine: (line: number) => boolean
     }));
 }
 
-function fieldAt(type: CType, [name, ...rest]: string[]): CField | undefined {
-  const field = type.kind === 'record' ? type.fields.find((other) => other.name === name) : undefined;
-  if (!field || rest.length === 0) return field;
-  const inner = fieldAt(field.type, rest);
-  return inner && { ...inner, offset: field.offset + inner.offset };
+/** Follows member names and array indexes down from `field`. */
+function follow(field: CField, [step, ...rest]: string[]): CField | undefined {
+  if (step === undefined) return field;
+  const { type, offset } = field;
+  if (type.kind === 'array' && Number(step) < type.length) {
+    return follow(
+      { ...field, type: type.element, offset: offset + Number(step) * sizeOf(type.element) },
+      rest,
+    );
+  }
+  const inner = type.kind === 'record' ? type.fields.find(({ name }) => name === step) : undefined;
+  return inner && follow({ ...inner, offset: offset + inner.offset }, rest);
 }
 
 /** Makes a field of a macro such as `#define si_pid _sifields._kill._pid`, wherever its path leads. */
-export function addShorthand(records: Iterable<CRecord>, name: string, path: string[]): boolean {
+export function addShorthand(records: Iterable<CRecord>, name: string, expansion: string): boolean {
+  const text = expansion.replaceAll(' ', '');
+  if (!/^\w+(\.\w+|\[\d\])*$/.test(text)) return false;
+  const path = text.match(/\w+/g) as string[];
   let added = false;
   for (const record of records) {
-    const field = fieldAt(record, path);
+    const field = follow({ name, type: record, offset: 0 }, path);
     if (!field || record.fields.some((other) => other.name === name)) continue;
     record.fields.push({ ...field, name });
     added = true;

@@ -19,10 +19,12 @@ export interface Outcome {
   stderr: string;
 }
 
+/** C text is held a byte to a character, so that it passes through unchanged whatever its encoding. */
+export const asBytes = (text: string): string => Buffer.from(text).toString('latin1');
+
 function run(program: string, args: string[], input: string, hint: string): Outcome {
   const { error, status, stdout, stderr } = spawnSync(program, args, {
-    input,
-    encoding: 'latin1',
+    input: Buffer.from(input, 'latin1'),
     maxBuffer: 2 ** 30,
     env: { ...process.env, LC_ALL: 'C' },
   });
@@ -31,7 +33,7 @@ function run(program: string, args: string[], input: string, hint: string): Outc
   if (error && code !== 'EPIPE') {
     throw new UserError(`cannot run ${program} (${code === 'ENOENT' ? 'not found' : code}): ${hint}`);
   }
-  return { ok: status === 0, stdout, stderr };
+  return { ok: status === 0, stdout: stdout.toString('latin1'), stderr: stderr.toString() };
 }
 
 function cc(toolchain: Toolchain, args: string[], source: string): Outcome {

@@ -45,6 +45,10 @@ extern int variable;
 #define OPEN_BRACKET TWICE(
 #define INDIRECT OPEN_BRACKET 1
 #define A_TYPE unsigned long
+#define BINARY "\\377"
+#define ACCENT "é"
+#define IT_CLOEXEC O_CLOEXEC
+#define second_side sides[1]
 #define LAST 7
 #endif
 `;
@@ -72,13 +76,16 @@ describe.each(['cc', 'clang'])('with %s', (cc) => {
         IT_GET: 0x80406b01,
         IT_SIZE: 0x80086b02,
         new_: 5,
+        ACCENT: 'é',
+        IT_CLOEXEC: 0x80000,
         LAST: 7,
       });
       expect([...text.matchAll(/^\/\/ {3}(\w+):/gm)].map(([, name]) => name).sort()).toEqual(
-        'ADDRESS A_TYPE INCOMPLETE INDIRECT INITIALIZER OPEN_BRACKET TWICE UNKNOWN_1 UNKNOWN_2 VARIABLE WIDE'.split(
+        'ADDRESS A_TYPE BINARY INCOMPLETE INDIRECT INITIALIZER OPEN_BRACKET TWICE UNKNOWN_1 UNKNOWN_2 VARIABLE WIDE'.split(
           ' ',
         ),
       );
+      expect(new shape_t({ sides: [1, 2] }).second_side).toBe(2);
       expect(request_t).toBe(request);
       expect([request.size, request.align, structs.offsetof(request, 'call')]).toEqual([64, 16, 48]);
       expect(new struct_clash({ c_pid: 4 }).fields.code).toBe(4);
@@ -165,6 +172,11 @@ test('-I comes before the machine, -D applies, and -o makes the folder', async (
 test('a header that takes libc for granted is given it', async () => {
   const { peer } = load(await bindingsOf('struct peer { struct sockaddr address; pid_t pid; };'));
   expect(peer.size).toBe(20);
+});
+
+test('a header may have a byte-order mark, CRLF, and any letters in its path', async () => {
+  const cwd = scratch({ '試験 é/it.h': '\uFEFF#define A (1 + \\\r\n2)\r\n' });
+  expect(load(await bindgen(['試験 é/it.h'], { cwd }))).toEqual({ A: 3 });
 });
 
 test('a header with nothing in it gives an empty module', async () => {

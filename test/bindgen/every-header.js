@@ -47,7 +47,7 @@ function typeCheck(folder) {
 
 function readEveryField(path) {
   for (const type of Object.values(require(path))) {
-    if (type.at) inspect(new type(), { depth: null, maxArrayLength: 1 });
+    if (typeof type === 'function' && type.at) inspect(new type(), { depth: null, maxArrayLength: 1 });
   }
 }
 

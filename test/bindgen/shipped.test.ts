@@ -21,6 +21,12 @@ const { KTEST_HEADERS } = process.env;
 const UNSTABLE =
   /spare|reserved|pad|unused|size of (struct|union)|MAX|MASK|ALL|LAST|NUM|NR_|NSIG|SUPPORTED|_BITS|FLAGS|FAMILIES/;
 
+/** What a header's macros use without including it. */
+const NEEDS_AFTER = {
+  'linux/mount.h': ['asm/fcntl.h'],
+  'linux/fs.h': ['linux/fiemap.h', 'linux/blktrace_api.h'],
+};
+
 function shippedFor(architecture) {
   for (const file of ['index.js', 'structs.js']) delete require.cache[join(generated, file)];
   return asArchitecture(architecture, () => require(generated));
@@ -98,7 +104,7 @@ function judge(cc, header, claims) {
         ? ''
         : `void wrong_${i}(void); void claim_${i}(void) { if (!(${condition})) wrong_${i}(); }`,
     );
-    const late = ['stddef.h', 'linux/types.h', 'linux/ioctl.h']
+    const late = ['stddef.h', 'linux/types.h', 'linux/ioctl.h', ...(NEEDS_AFTER[header] ?? [])]
       .map((name) => `#include <${name}>\n`)
       .join('');
     const early = header === 'linux/errqueue.h' ? '#include <linux/time.h>\n' : '';

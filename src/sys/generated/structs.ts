@@ -198,10 +198,10 @@ export const utsname: $.StructType<utsname> = $layout<utsname>('utsname', 390, 1
 }));
 
 export interface sched_param extends $.Struct {
-  sched_priority: number;
+  sched_priority: number; __sched_priority: number;
 }
 export const sched_param: $.StructType<sched_param> = $layout<sched_param>('sched_param', 4, 4, () => ({
-  sched_priority: [0, 'i32'],
+  sched_priority: [0, 'i32'], __sched_priority: [0, 'i32'],
 }));
 
 export interface cpu_set_t extends $.Struct {
@@ -214,9 +214,19 @@ export const cpu_set_t: $.StructType<cpu_set_t> = $layout<cpu_set_t>('cpu_set_t'
 export interface dirent64 extends $.Struct {
   get d_ino(): bigint; set d_ino(v: $.Word); get d_off(): bigint; set d_off(v: number | bigint);
   d_reclen: number; d_type: number; get d_name(): $.Bytes; set d_name(v: $.Init<$.Bytes>);
+  get d_fileno(): bigint; set d_fileno(v: $.Word);
 }
 export const dirent64: $.StructType<dirent64> = $layout<dirent64>('dirent64', 280, 8, () => ({
   d_ino: [0, 'u64'], d_off: [8, 'i64'], d_reclen: [16, 'u16'], d_type: [18, 'u8'], d_name: [19, ['u8', 256]],
+  d_fileno: [0, 'u64'],
+}));
+
+export interface ethhdr extends $.Struct {
+  get h_dest(): $.Bytes; set h_dest(v: $.Init<$.Bytes>);
+  get h_source(): $.Bytes; set h_source(v: $.Init<$.Bytes>); h_proto: number;
+}
+export const ethhdr: $.StructType<ethhdr> = $layout<ethhdr>('ethhdr', 14, 1, () => ({
+  h_dest: [0, ['u8', 6]], h_source: [6, ['u8', 6]], h_proto: [12, 'u16'],
 }));
 
 export interface struct_sigaltstack extends $.Struct {
@@ -1372,9 +1382,11 @@ export const in_pktinfo: $.StructType<in_pktinfo> = $layout<in_pktinfo>('in_pkti
 export interface sockaddr_in extends $.Struct {
   sin_family: number; sin_port: number; get sin_addr(): in_addr; set sin_addr(v: $.Init<in_addr>);
   get __pad(): $.Bytes; set __pad(v: $.Init<$.Bytes>);
+  get sin_zero(): $.Bytes; set sin_zero(v: $.Init<$.Bytes>);
 }
 export const sockaddr_in: $.StructType<sockaddr_in> = $layout<sockaddr_in>('sockaddr_in', 16, 4, () => ({
   sin_family: [0, 'u16'], sin_port: [2, 'u16'], sin_addr: [4, in_addr], __pad: [8, ['u8', 8]],
+  sin_zero: [8, ['u8', 8]],
 }));
 
 export interface in6_addr extends $.Struct {
@@ -1405,9 +1417,10 @@ export const sockaddr_in6: $.StructType<sockaddr_in6> = $layout<sockaddr_in6>('s
 
 export interface ipv6_mreq extends $.Struct {
   get ipv6mr_multiaddr(): in6_addr; set ipv6mr_multiaddr(v: $.Init<in6_addr>); ipv6mr_ifindex: number;
+  get ipv6mr_acaddr(): in6_addr; set ipv6mr_acaddr(v: $.Init<in6_addr>);
 }
 export const ipv6_mreq: $.StructType<ipv6_mreq> = $layout<ipv6_mreq>('ipv6_mreq', 20, 4, () => ({
-  ipv6mr_multiaddr: [0, in6_addr], ipv6mr_ifindex: [16, 'i32'],
+  ipv6mr_multiaddr: [0, in6_addr], ipv6mr_ifindex: [16, 'i32'], ipv6mr_acaddr: [0, in6_addr],
 }));
 
 export interface in6_flowlabel_req extends $.Struct {
@@ -1853,6 +1866,52 @@ export interface ifa_cacheinfo extends $.Struct {
 }
 export const ifa_cacheinfo: $.StructType<ifa_cacheinfo> = $layout<ifa_cacheinfo>('ifa_cacheinfo', 16, 4, () => ({
   ifa_prefered: [0, 'u32'], ifa_valid: [4, 'u32'], cstamp: [8, 'u32'], tstamp: [12, 'u32'],
+}));
+
+export interface genlmsghdr extends $.Struct {
+  cmd: number; version: number; reserved: number;
+}
+export const genlmsghdr: $.StructType<genlmsghdr> = $layout<genlmsghdr>('genlmsghdr', 4, 2, () => ({
+  cmd: [0, 'u8'], version: [1, 'u8'], reserved: [2, 'u16'],
+}));
+
+export interface sock_diag_req extends $.Struct {
+  sdiag_family: number; sdiag_protocol: number;
+}
+export const sock_diag_req: $.StructType<sock_diag_req> = $layout<sock_diag_req>('sock_diag_req', 2, 1, () => ({
+  sdiag_family: [0, 'u8'], sdiag_protocol: [1, 'u8'],
+}));
+
+export interface unix_diag_req extends $.Struct {
+  sdiag_family: number; sdiag_protocol: number; pad: number; udiag_states: number; udiag_ino: number;
+  udiag_show: number; get udiag_cookie(): $.CArray<number>; set udiag_cookie(v: $.Init<$.CArray<number>>);
+}
+export const unix_diag_req: $.StructType<unix_diag_req> = $layout<unix_diag_req>('unix_diag_req', 24, 4, () => ({
+  sdiag_family: [0, 'u8'], sdiag_protocol: [1, 'u8'], pad: [2, 'u16'], udiag_states: [4, 'u32'],
+  udiag_ino: [8, 'u32'], udiag_show: [12, 'u32'], udiag_cookie: [16, ['u32', 2]],
+}));
+
+export interface unix_diag_msg extends $.Struct {
+  udiag_family: number; udiag_type: number; udiag_state: number; pad: number; udiag_ino: number;
+  get udiag_cookie(): $.CArray<number>; set udiag_cookie(v: $.Init<$.CArray<number>>);
+}
+export const unix_diag_msg: $.StructType<unix_diag_msg> = $layout<unix_diag_msg>('unix_diag_msg', 16, 4, () => ({
+  udiag_family: [0, 'u8'], udiag_type: [1, 'u8'], udiag_state: [2, 'u8'], pad: [3, 'u8'],
+  udiag_ino: [4, 'u32'], udiag_cookie: [8, ['u32', 2]],
+}));
+
+export interface unix_diag_vfs extends $.Struct {
+  udiag_vfs_ino: number; udiag_vfs_dev: number;
+}
+export const unix_diag_vfs: $.StructType<unix_diag_vfs> = $layout<unix_diag_vfs>('unix_diag_vfs', 8, 4, () => ({
+  udiag_vfs_ino: [0, 'u32'], udiag_vfs_dev: [4, 'u32'],
+}));
+
+export interface unix_diag_rqlen extends $.Struct {
+  udiag_rqueue: number; udiag_wqueue: number;
+}
+export const unix_diag_rqlen: $.StructType<unix_diag_rqlen> = $layout<unix_diag_rqlen>('unix_diag_rqlen', 8, 4, () => ({
+  udiag_rqueue: [0, 'u32'], udiag_wqueue: [4, 'u32'],
 }));
 
 export interface user_pt_regs extends $.Struct {
