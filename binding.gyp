@@ -11,6 +11,7 @@
         "native/journal.cc",
         "native/libc.cc",
         "native/memory.cc",
+        "native/namespaces.cc",
         "native/process.cc",
         "native/sequence.cc",
         "native/signals.cc",

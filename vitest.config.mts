@@ -4,6 +4,8 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['test/vm/**'],
+    // The default leaves a core idle, and most tests wait for a child process.
+    maxWorkers: '100%',
     // Only a guard against hangs: no test judges speed.
     testTimeout: 120_000,
     hookTimeout: 300_000,

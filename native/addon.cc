@@ -11,6 +11,7 @@ void ExportFork(Napi::Object exports);
 void ExportJournal(Napi::Object exports);
 void ExportLibc(Napi::Object exports);
 void ExportMemory(Napi::Object exports);
+void ExportNamespaces(Napi::Object exports);
 void ExportProcess(Napi::Object exports);
 void ExportSequence(Napi::Object exports);
 void ExportSignals(Napi::Object exports);
@@ -36,6 +37,7 @@ static Napi::Object Init(Napi::Env, Napi::Object exports) {
   ktest::ExportJournal(exports);
   ktest::ExportLibc(exports);
   ktest::ExportMemory(exports);
+  ktest::ExportNamespaces(exports);
   ktest::ExportProcess(exports);
   ktest::ExportSequence(exports);
   ktest::ExportSignals(exports);

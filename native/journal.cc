@@ -39,6 +39,13 @@ constexpr size_t kFirstRecord = 128;
 static_assert(sizeof(Journal) <= kFirstRecord);
 
 std::atomic<bool> confined_here = false;
+// With no supervisor, the process that owns the journal reads it, and nobody reads standard output.
+bool unsupervised = false;
+
+FrameType FrameTypeOf(RecordKind kind) {
+  if (kind == RecordKind::kOutput) return FrameType::kOutput;
+  return kind == RecordKind::kSnapshot ? FrameType::kSnapshot : FrameType::kRecord;
+}
 
 bool HasUnreadOutput(int fd) {
   int waiting = 0;
@@ -78,7 +85,8 @@ size_t WriteAll(int fd, std::string_view bytes) {
 
 void JsPrint(const Napi::CallbackInfo& info) {
   std::string bytes = BytesOf(info[1]);
-  size_t left = confined_here && current_journal ? bytes.size() : WriteAll(IntArgument(info, 0), bytes);
+  bool to_journal = current_journal && (confined_here || unsupervised);
+  size_t left = to_journal ? bytes.size() : WriteAll(IntArgument(info, 0), bytes);
   if (left && current_journal)
     current_journal->Append(RecordKind::kOutput, bytes.substr(bytes.size() - left));
 }
@@ -99,6 +107,24 @@ void JsSetSlot(const Napi::CallbackInfo& info) {
 
 Napi::Value JsHasJournal(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(), current_journal != nullptr);
+}
+
+void JsOpenOwnJournal(const Napi::CallbackInfo&) {
+  current_journal = Journal::Create();
+  unsupervised = true;
+  BecomeOwner();
+}
+
+Napi::Value JsReadJournal(const Napi::CallbackInfo& info) {
+  static size_t cursor = 0;
+  auto frames = Napi::Array::New(info.Env());
+  current_journal->Read(&cursor, false, [&](FrameType type, std::string_view bytes) {
+    auto frame = Napi::Object::New(info.Env());
+    frame["type"] = uint32_t(type);
+    frame["payload"] = Napi::Buffer<char>::Copy(info.Env(), bytes.data(), bytes.size());
+    frames[frames.Length()] = frame;
+  });
+  return frames;
 }
 
 Napi::Value JsIsConfined(const Napi::CallbackInfo& info) {
@@ -153,12 +179,12 @@ bool Journal::Append(RecordKind kind, std::string_view bytes) {
 }
 
 void Journal::Read(size_t* cursor, bool writers_gone,
-                   const std::function<void(RecordKind, std::string_view)>& take) {
+                   const std::function<void(FrameType, std::string_view)>& take) {
   while (Record* record = At(*cursor)) {
     size_t size = record->size;
     bool complete = record->complete;
     if (size == 0 || !At(*cursor + size) || !(complete || writers_gone)) return;
-    if (complete) take(record->kind, {record->bytes(), std::min<size_t>(record->length, size)});
+    if (complete) take(FrameTypeOf(record->kind), {record->bytes(), std::min<size_t>(record->length, size)});
     *cursor += size;
   }
 }
@@ -174,6 +200,8 @@ void ExportJournal(Napi::Object exports) {
   Export(exports, "addToSlot", JsAddToSlot);
   Export(exports, "setSlot", JsSetSlot);
   Export(exports, "hasJournal", JsHasJournal);
+  Export(exports, "openOwnJournal", JsOpenOwnJournal);
+  Export(exports, "readJournal", JsReadJournal);
   Export(exports, "isConfined", JsIsConfined);
 }
 

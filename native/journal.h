@@ -9,6 +9,8 @@
 #include <functional>
 #include <string_view>
 
+#include "channel.h"
+
 namespace ktest {
 
 // Mirrored by RecordKind in src/native/addon.ts. Each kind but output has room of its own past the cap.
@@ -16,7 +18,7 @@ enum class RecordKind : uint32_t { kOutput, kLog, kVerdict, kSnapshot };
 
 class Journal {
  public:
-  // Their meaning is in src/runtime/journal.ts.
+  // Their meaning is in src/runtime/protocol.ts.
   static constexpr int kSlots = 8;
   std::atomic<int32_t> slots[kSlots];
   // Something did not fit.
@@ -35,7 +37,7 @@ class Journal {
   bool Append(RecordKind kind, std::string_view bytes);
 
   // Hands over the records from `*cursor` on. With `writers_gone`, steps over half-written ones.
-  void Read(size_t* cursor, bool writers_gone, const std::function<void(RecordKind, std::string_view)>& take);
+  void Read(size_t* cursor, bool writers_gone, const std::function<void(FrameType, std::string_view)>& take);
 
  private:
   struct Record;

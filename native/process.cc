@@ -1,9 +1,12 @@
-// Process state that Node sets up its own way, put back to how a C program finds it.
+// What the runtime needs of its own process and descriptors, and Node does not offer.
+#include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <sys/random.h>
 #include <unistd.h>
 
 #include <chrono>
+#include <vector>
 
 #include "addon.h"
 
@@ -35,12 +38,38 @@ Napi::Value JsIdentify(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), pid);
 }
 
+// Replaces this process with a program, found as a shell would find it.
+Napi::Value JsExecute(const Napi::CallbackInfo& info) {
+  std::vector<std::string> words;
+  std::vector<char*> argv;
+  for (size_t i = 0; i < info.Length(); i++) words.push_back(BytesOf(info[i]));
+  for (auto& word : words) argv.push_back(word.data());
+  argv.push_back(nullptr);
+  // Node marks these close-on-exec.
+  for (int fd : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) fcntl(fd, F_SETFD, 0);
+  execvp(argv[0], argv.data());
+  return ThrowErrno(info.Env(), argv[0]);
+}
+
+void JsSeekToEnd(const Napi::CallbackInfo& info) {
+  lseek(IntArgument(info, 0), 0, SEEK_END);
+}
+
+// Far cheaper than a read that throws EAGAIN.
+Napi::Value JsIsReadable(const Napi::CallbackInfo& info) {
+  pollfd readable{IntArgument(info, 0), POLLIN, 0};
+  return Napi::Boolean::New(info.Env(), poll(&readable, 1, 0) != 0);
+}
+
 }  // namespace
 
 void ExportProcess(Napi::Object exports) {
   Export(exports, "resetSignals", JsResetSignals);
   Export(exports, "exit", JsExit);
   Export(exports, "identify", JsIdentify);
+  Export(exports, "execute", JsExecute);
+  Export(exports, "seekToEnd", JsSeekToEnd);
+  Export(exports, "isReadable", JsIsReadable);
 }
 
 }  // namespace ktest

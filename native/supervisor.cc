@@ -55,7 +55,7 @@ struct Job {
   }
 };
 
-// Mirrored by decodeState in src/runner/supervisor.ts. The names of leftover processes follow it.
+// Mirrored by decodeState in src/supervision/supervisor.ts. The names of leftover processes follow it.
 struct State {
   int32_t slots[Journal::kSlots];
   int32_t status, killed, cut, confined, stuck, fork_errno, leftovers;
@@ -234,10 +234,8 @@ class Supervisor {
   void Drain(bool writers_gone) {
     int waiting = 0;
     if (job_.output_fd >= 0) ioctl(job_.output_fd, FIONREAD, &waiting);
-    job_.journal->Read(&job_.cursor, writers_gone, [&](RecordKind kind, std::string_view bytes) {
-      if (kind == RecordKind::kOutput) return AppendFrame(unsent_, FrameType::kOutput, bytes);
-      AppendFrame(unsent_, kind == RecordKind::kSnapshot ? FrameType::kSnapshot : FrameType::kRecord, bytes);
-    });
+    job_.journal->Read(&job_.cursor, writers_gone,
+                       [&](FrameType type, std::string_view bytes) { AppendFrame(unsent_, type, bytes); });
     if (waiting <= 0) return;
     std::string output(waiting, '\0');
     ssize_t count = read(job_.output_fd, output.data(), waiting);

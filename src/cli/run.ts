@@ -1,26 +1,47 @@
 // The main job: runs test files.
 
-import { stopCompiler } from '../loader/compile';
 import { openReporters } from '../reporters';
 import { countFailures } from '../results/events';
-import { discover } from '../runner/discover';
-import { execute } from '../runner/execute';
-import { findFiles } from '../runner/find-files';
-import { makePlan } from '../runner/plan';
-import { createSession } from '../runner/session';
-import { Zygote } from '../runner/zygote';
-import { parseRunOptions } from './run-options';
+import { planRun, runPlan } from '../runner/run';
+import { type Session, withSession } from '../supervision/session';
+import { UserError } from '../util/user-error';
+import { parseRunOptions, type RunOptions } from './run-options';
+import { warn } from './warn';
+
+const MOST_RERUN_HINTS = 10;
+
+export async function runOnce(session: Session, options: RunOptions): Promise<number> {
+  const report = await openReporters(options.reporters, 'tap', () => {
+    // Ctrl-C also ends the reader of a pipe, and that must not count as a second Ctrl-C.
+    if (!session.limits.interruption) session.limits.interrupt('the reader of the output has left');
+  });
+  const reruns = new Set<string>();
+  const totals = await runPlan(session, await planRun(session, options), options, {
+    warn,
+    emit(event) {
+      if (event.type === 'case-end' && event.rerun && reruns.size < MOST_RERUN_HINTS) reruns.add(event.rerun);
+      report(event);
+    },
+  });
+  // `pretty` shows them itself.
+  if (!session.limits.interruption && !options.reporters.includes('pretty')) {
+    for (const command of reruns) warn(`to rerun: ${command}`);
+  }
+  return countFailures(totals) || session.limits.interruption ? 1 : 0;
+}
 
 export async function main(args: string[]): Promise<number> {
   const options = parseRunOptions(args);
-  const files = findFiles(options.paths);
-  const zygote = new Zygote();
-  try {
-    const session = createSession(zygote, options);
-    const emit = await openReporters(options.reporters, 'tap');
-    const plan = makePlan(await discover(session, files), options);
-    return countFailures(await execute(session, plan, { emit, flushed: () => undefined })) ? 1 : 0;
-  } finally {
-    await Promise.all([zygote.stop(), stopCompiler()]);
+  if (options.help || options.version) {
+    process.stdout.write(
+      options.help ? (await import('./help')).HELP : `${require('../../package.json').version}\n`,
+    );
+    return 0;
   }
+  if (options.list) return (await import('./list')).printList(options);
+  if (options.json) throw new UserError('--json goes with `ktest list`; for results, use --reporter json');
+  if (options.inspect && !options.noFork) throw new UserError('--inspect goes with --no-fork');
+  if (options.noFork) return (await import('./no-fork')).restartWithoutForking(args, options);
+  if (options.watch) return (await import('./watch')).watch(options);
+  return withSession(options, (session) => runOnce(session, options));
 }

@@ -7,6 +7,8 @@ interface Context {
   /** Set while a test file loads. */
   registry?: Registry;
   test?: RunningTest;
+  /** Where the runner looks for kernel reports, if it does. */
+  kernelLog?: string;
   /** Set where `defer` is allowed. */
   cleanups?: (() => unknown)[];
   /** Set while the last argument of a failed check runs. */

@@ -3,18 +3,10 @@
 import { callSite, type Site } from '../runtime/call-site';
 import { inJob } from '../runtime/journal';
 import { context } from './context';
+import { fixtureRules, testRules, variantRules } from './option-rules';
 import { DeclarationError, FixtureEntry, type Registry, type TestEntry } from './registry';
-import type { Fixture, FixtureHooks, TestOptions, VariantOptions } from './types';
-import {
-  fixtureRules,
-  nonEmptyText,
-  optionsProblem,
-  runnable,
-  testRules,
-  text,
-  valueProblem,
-  variantRules,
-} from './validate';
+import type { CaseOptions, Fixture, FixtureHooks, TestOptions } from './types';
+import { nonEmptyText, optionsProblem, runnable, text, valueProblem } from './validate';
 
 /**
  * Declares a test with no fixture, named `global.NAME`.
@@ -61,7 +53,7 @@ export function variant<Data>(
   of: Fixture<unknown, Data>,
   name: string,
   data: NoInfer<Data>,
-  options: VariantOptions = {},
+  options: CaseOptions = {},
 ): void {
   const site = callSite(variant);
   const { variants } = openFixture('variant', of, site);

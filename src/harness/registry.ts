@@ -2,7 +2,7 @@
 
 import type { Site } from '../runtime/call-site';
 import { List } from './list';
-import type { FixtureHooks, TestOptions, VariantOptions } from './types';
+import type { CaseOptions, FixtureHooks, TestOptions } from './types';
 
 export class DeclarationError extends Error {
   constructor(
@@ -25,7 +25,7 @@ export interface TestEntry extends Declaration {
 
 export interface VariantEntry extends Declaration {
   data: unknown;
-  options: VariantOptions;
+  options: CaseOptions;
 }
 
 export interface XfailEntry {

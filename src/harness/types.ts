@@ -2,18 +2,22 @@
 
 import type { Attributes, Requirements } from '../results/metadata';
 
-/** What fixtures, variants and tests can all declare. A case gets the three combined. */
-export interface VariantOptions {
-  /** What the case needs. All levels must be met; otherwise it is skipped. */
+/** What fixtures, variants and tests can all declare. The test's word wins, then the variant's. */
+export interface CaseOptions {
+  /** What the case needs, or it is skipped. The needs of all three levels count. */
   requires?: Requirements;
-  /** Labels for `--filter` and `ktest doc`. The test's win over the variant's, and those over the fixture's. */
+  /** Labels for `--filter` and `ktest doc`. */
   attributes?: Attributes;
-}
-
-/** What a test declares for itself, or inherits from its fixture. */
-export interface CaseOptions extends VariantOptions {
   /** Seconds for setup, body and teardown together. The default is 30, or `--timeout`. */
   timeout?: number;
+  /** Under `-j`, nothing runs beside the case. It is the default for a case with `sysctl`. */
+  exclusive?: boolean;
+  /** Gives the case a directory, as `currentTest().tmpdir` and `os.tmpdir()`, that is removed afterwards. */
+  tmpdir?: boolean;
+  /** Fresh namespaces, entered before setup. An ordinary user gets a user namespace too, and is root in it. */
+  namespaces?: readonly ('user' | 'mount' | 'net' | 'pid' | 'ipc' | 'uts')[];
+  /** Values to set for the case and put back after it, by sysctl name or by path under /proc or /sys. */
+  sysctl?: Readonly<Record<string, string | number>>;
 }
 
 export interface TestOptions extends CaseOptions {
@@ -49,4 +53,6 @@ export interface RunningTest {
   /** Such as `pair.stream.echo`. */
   readonly name: string;
   readonly attributes: Readonly<Attributes>;
+  /** Set for a case with the `tmpdir` option. */
+  readonly tmpdir?: string;
 }

@@ -48,7 +48,7 @@ export async function importPackage(
   try {
     const namespace = await nodeImport(specifier, importer);
     // Node guesses a CommonJS module's names from its text, and so misses those of an addon.
-    const isCommonJs = required !== undefined && require.cache[required]?.exports === namespace.default;
+    const isCommonJs = 'default' in namespace && require.cache[required ?? '']?.exports === namespace.default;
     return isCommonJs
       ? exportsOfCommonJs(namespace.default)
       : { default: namespace.default, named: namespace };

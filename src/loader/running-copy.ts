@@ -8,6 +8,7 @@ const shared = globalThis as { [RUNNING]?: typeof ownEntryPoint };
 const ENTRY_POINTS = new Map([
   ['ktest', 'index.js'],
   ['ktest/sys', 'sys/index.js'],
+  ['ktest/ksft', 'ksft/index.js'],
 ]);
 
 export function ownEntryPoint(specifier: string): string | undefined {
@@ -19,8 +20,11 @@ export function claimRunningCopy(): void {
   shared[RUNNING] = ownEntryPoint;
 }
 
-/** For an entry point that Node found in another installation: the exports to give instead of its own. */
-export function runningCopyOf(specifier: string): unknown {
+/**
+ * For an entry point that Node found in another installation: gives the running copy's exports instead.
+ * An assignment to `module.exports` there would hide every `export *` from Node's scan for importable names.
+ */
+export function yieldToRunningCopy(entryPoint: NodeJS.Module, specifier: string): void {
   const path = shared[RUNNING] === ownEntryPoint ? undefined : shared[RUNNING]?.(specifier);
-  return path && require(path);
+  if (path) entryPoint.exports = require(path);
 }

@@ -56,6 +56,9 @@ interface Addon {
   setSlot(slot: number, value: number): void;
   /** Writes all of it to `fd`, or to the journal where that cannot be done. */
   print(fd: number, payload: string | Uint8Array): void;
+  /** For `--no-fork`, where a process is its own supervisor. */
+  openOwnJournal(): void;
+  readJournal(): { type: FrameType; payload: Buffer }[];
   /** Whether this process has installed a seccomp filter. */
   isConfined(): boolean;
 
@@ -70,6 +73,13 @@ interface Addon {
   /** Fills `seed` with random bits and returns the process id. */
   identify(seed: Uint32Array): number;
   exit(code: number): never;
+  execute(...argv: string[]): never;
+  seekToEnd(fd: number): void;
+  isReadable(fd: number): boolean;
+
+  /** With `pid`, returns in a new process that takes this one's place. */
+  enterNamespaces(...names: string[]): void;
+  detachMount(path: string): boolean;
 
   /** These two return minus the error number on failure. */
   fork(): number;

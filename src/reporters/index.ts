@@ -51,11 +51,13 @@ function refuseSharedPlaces(choices: Choice[]): void {
 }
 
 /** A reporter that fails hears no more events, and adds its message to `failures`. */
-async function start({ load, place }: Choice, failures: string[]): Promise<Emit> {
+async function start({ load, place }: Choice, failures: string[], onClosedPipe?: () => void): Promise<Emit> {
   const destination = place.open();
   let failed = false;
   const fail = (error: unknown) => {
-    if (!failed) failures.push(cannotWrite(place.label, error).message);
+    if (failed) return;
+    if (onClosedPipe && (error as NodeJS.ErrnoException).code === 'EPIPE') onClosedPipe();
+    else failures.push(cannotWrite(place.label, error).message);
     failed = true;
   };
   const batch = new Batch(destination, fail);
@@ -77,15 +79,19 @@ async function start({ load, place }: Choice, failures: string[]): Promise<Emit>
 /**
  * `fallback` writes to standard output unless one of `specs` does. Files appear at `run-end`.
  * If a reporter fails, the others finish and then `run-end` throws a `UserError`.
- * With none left, the next `suite-start` throws it.
+ * With none left, the next `suite-start` throws it. With `onClosedPipe`, a reader that leaves is no failure.
  */
-export async function openReporters(specs: string[], fallback: string): Promise<Emit> {
+export async function openReporters(
+  specs: string[],
+  fallback: string,
+  onClosedPipe?: () => void,
+): Promise<Emit> {
   const choices = specs.map(choose);
   if (!choices.some(({ place }) => place.id === standardOutput.id)) choices.unshift(choose(fallback));
   refuseSharedPlaces(choices);
   const failures: string[] = [];
   const consumers: Emit[] = [];
-  for (const choice of choices) consumers.push(await start(choice, failures));
+  for (const choice of choices) consumers.push(await start(choice, failures, onClosedPipe));
   return (event) => {
     for (const consume of consumers) consume(event);
     if (!failures.length) return;

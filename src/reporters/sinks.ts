@@ -4,6 +4,7 @@ import * as fs from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { systemErrorText } from '../util/text-file';
 import { UserError } from '../util/user-error';
+import { writeAll } from '../util/write-all';
 import type { Sink } from './reporter';
 import { Spool } from './spool';
 
@@ -18,19 +19,6 @@ export interface Place {
   /** As messages name it. */
   label: string;
   open(): Destination;
-}
-
-/** Waits for a slow reader, where `process.stdout` would queue text without bound and report errors late. */
-function writeAll(fd: number, text: string): void {
-  const bytes = Buffer.from(text);
-  for (let done = 0; done < bytes.length; ) {
-    try {
-      done += fs.writeSync(fd, bytes, done);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
-  }
 }
 
 function stream(fd: number, commit = () => {}): Destination {

@@ -2,7 +2,7 @@
 
 /** What a case needs. The first unmet need makes it a SKIP. */
 export interface Requirements {
-  /** `true`: effective user id 0. `false`: any other. */
+  /** An effective user id of 0. */
   root?: boolean;
   /** Effective capabilities, such as `CAP_SYS_ADMIN`. */
   caps?: readonly string[];
@@ -24,8 +24,12 @@ export interface Requirements {
   arch?: readonly string[];
 }
 
+/** KUnit's, slowest first. */
+export const SPEEDS = ['very_slow', 'slow', 'normal'] as const;
+
 export interface Attributes {
-  speed?: 'very_slow' | 'slow' | 'normal';
+  /** Unset means `normal`. */
+  speed?: (typeof SPEEDS)[number];
   description?: string;
   /** A path such as `net/tls`. */
   feature?: string;

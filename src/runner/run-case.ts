@@ -1,13 +1,17 @@
-// Runs one case's processes, and gathers the facts for its verdict.
+// One attempt at a declared case: its own process, then `teardownParent`, inside the state that it asked for.
 
+import type { KernelBlame } from '../kernel-log/blame';
 import type { DeclaredCase, JobCommand } from '../runtime/protocol';
-import type { Forker } from './forker';
-import { JobLog, type Log } from './job-log';
-import type { Session } from './session';
-import type { Facts, Outcome } from './verdict';
+import type { Forker } from '../supervision/forker';
+import { type Log, note } from '../supervision/job-log';
+import { runJob } from '../supervision/run-job';
+import type { Session } from '../supervision/session';
+import { prepareSurroundings } from '../tidy/surroundings';
+import { judge, type Verdict, withIncidents } from './verdict';
 
 export interface CaseRun {
   session: Session;
+  kernel: KernelBlame;
   forker: Forker;
   declared: DeclaredCase;
   index: number;
@@ -16,41 +20,35 @@ export interface CaseRun {
   isLast: boolean;
 }
 
-export interface Attempt {
-  facts: Facts;
-  durationMs: number;
-}
+export async function runCase({
+  session,
+  kernel,
+  forker,
+  declared,
+  index,
+  log,
+  isLast,
+}: CaseRun): Promise<Verdict> {
+  const { test, signal, xfail } = declared;
+  const seconds = session.limits.seconds(declared.timeout);
+  const job = (command: JobCommand, last: boolean) =>
+    runJob(session, forker, command, { seconds, log, test, last, expectedReports: kernel.expected });
 
-async function runJob(
-  { session, forker, declared, log }: CaseRun,
-  command: JobCommand,
-  last: boolean,
-): Promise<Outcome & { snapshot?: Buffer; durationMs: number }> {
-  const { limits, sources } = session;
-  const jobLog = new JobLog(sources, log, declared.test);
-  const supervisor = await forker.acquire();
-  const job = () => supervisor.run(command, jobLog.listener, { last });
-  const end = await limits.run(
-    supervisor,
-    job,
-    limits.seconds(declared.timeout),
-    command.type === 'teardownParent',
-  );
-  jobLog.close(end);
-  await forker.release(supervisor);
-  const { firstFailure, skipReason, snapshot } = jobLog;
-  return { ...end, firstFailure: firstFailure?.text.split('\n', 1)[0], skipReason, snapshot };
-}
-
-export async function attemptCase(caseRun: CaseRun): Promise<Attempt> {
-  const { declared, index, isLast } = caseRun;
-  const run = await runJob(caseRun, { type: 'case', index }, isLast && !declared.hasTeardownParent);
-  const snapshot = run.snapshot?.toString('base64');
-  const teardownParent = snapshot
-    ? await runJob(caseRun, { type: 'teardownParent', index, snapshot }, isLast)
-    : undefined;
-  return {
-    facts: { signal: declared.signal, xfail: declared.xfail, run, teardownParent },
-    durationMs: run.durationMs + (teardownParent?.durationMs ?? 0),
-  };
+  const surroundings = prepareSurroundings(declared);
+  const given = { index, tmpdir: surroundings.tmpdir, kernelLog: kernel.path };
+  let verdict: Verdict;
+  let untidy: string[];
+  try {
+    const run = await job({ type: 'case', ...given }, isLast && !declared.hasTeardownParent);
+    const snapshot = run.snapshot?.toString('base64');
+    const teardownParent = snapshot
+      ? await job({ type: 'teardownParent', ...given, snapshot }, isLast)
+      : undefined;
+    const durationMs = run.durationMs + (teardownParent?.durationMs ?? 0);
+    verdict = { ...judge({ signal, xfail, run, teardownParent }), durationMs };
+  } finally {
+    untidy = surroundings.undo();
+    for (const text of untidy) log(note(text, test));
+  }
+  return withIncidents(verdict, untidy);
 }

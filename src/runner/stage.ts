@@ -1,10 +1,10 @@
 // A stage is a run of a file's cases that are forked from the same state of its host: one fixture with suite
 // hooks, or neighbouring fixtures without. Its cases may run side by side; a file's stages may not.
 
-import { type PlannedCase, type PlannedFile, signatureOf } from './discover';
-import { Host, type Obstacle } from './host';
-import type { Log } from './job-log';
-import type { Session } from './session';
+import { type PlannedCase, type PlannedFile, signatureOf } from '../plan/discover';
+import { Host, type Obstacle } from '../supervision/host';
+import type { Log } from '../supervision/job-log';
+import type { Session } from '../supervision/session';
 
 /** A file's host, loaded when a case first needs it and again whenever it has died. */
 class HostOnDemand {
@@ -21,6 +21,7 @@ class HostOnDemand {
   async get(log: Log): Promise<Host | Obstacle> {
     if (this.#refusal) return this.#refusal;
     if (!this.host?.alive) {
+      await this.host?.close();
       this.host?.drain(log);
       this.host = await Host.start(this.session, this.file.path);
       const obstacle = await this.host.load();

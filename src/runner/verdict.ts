@@ -1,6 +1,6 @@
 // The one place that decides a case's verdict. It is pure: facts in, verdict out.
 
-import type { CaseResult } from '../results/events';
+import { type CaseResult, countCases, countFailures, isFailure, type Totals } from '../results/events';
 import { Phase } from '../runtime/protocol';
 import { describeSignal } from '../util/signals';
 
@@ -18,6 +18,7 @@ export interface Outcome {
   /** Why its fate is unknown, or why ktest cut it short. */
   lost?: string;
   stuck?: boolean;
+  outputCut?: boolean;
   firstFailure?: string;
   skipReason?: string;
 }
@@ -28,13 +29,18 @@ export interface Facts {
   xfail?: string;
   run: Outcome;
   teardownParent?: Outcome;
-  /** What went wrong around the case, such as a failed `suiteTeardown`. An `xfail` excuses none of it. */
-  incidents?: string[];
 }
 
-export interface Verdict extends Pick<CaseResult, 'status' | 'reason' | 'timedOut' | 'flaky'> {
+export interface Verdict extends Pick<CaseResult, 'status' | 'reason' | 'timedOut' | 'flaky' | 'durationMs'> {
+  /** A skip that the user asked for. */
+  requested?: boolean;
   /** The closing remark for the log, in the C harness's words where it has any. */
   remark?: string;
+}
+
+export interface Policy {
+  failOnSkip?: boolean;
+  strictXfail?: boolean;
 }
 
 /** What `process.exit` means, as in kselftest.h. */
@@ -75,24 +81,69 @@ function judgeProcess(outcome: Outcome, expectedSignal?: number): Verdict {
   return { status, reason: '' };
 }
 
-const failed = ({ status }: Verdict): boolean => status === 'fail' || status === 'error';
+const failed = ({ status }: Verdict): boolean => isFailure(status);
 
-function judgeTeardownParent(outcome: Outcome): Verdict {
-  const verdict = judgeProcess(outcome);
-  const label = (text: string | undefined) => text && `teardownParent: ${text}`;
-  return { ...verdict, reason: label(verdict.reason) ?? '', remark: label(verdict.remark) };
+function withTeardownParent(verdict: Verdict, outcome: Outcome): Verdict {
+  const afterwards = judgeProcess(outcome);
+  if (!failed(afterwards)) return verdict;
+  const reason = `teardownParent: ${afterwards.reason}`;
+  const remark = `teardownParent: ${afterwards.remark ?? afterwards.reason}`;
+  if (!failed(verdict)) return { ...afterwards, reason, remark };
+  return { ...verdict, remark: verdict.remark ? `${verdict.remark}; ${remark}` : remark };
 }
 
-export function judge({ signal, xfail, run, teardownParent, incidents = [] }: Facts): Verdict {
+function withXfail(verdict: Verdict, reason: string): Verdict {
+  if (verdict.status === 'fail') return { status: 'xfail', reason, remark: verdict.remark };
+  return verdict.status === 'pass' ? { status: 'xpass', reason } : verdict;
+}
+
+const STUCK = failure('A process did not die when it was killed');
+
+export function judge({ signal, xfail, run, teardownParent }: Facts): Verdict {
   let verdict = judgeProcess(run, signal);
-  const afterwards = teardownParent && judgeTeardownParent(teardownParent);
-  if (afterwards && failed(afterwards) && !failed(verdict)) verdict = afterwards;
+  if (teardownParent) verdict = withTeardownParent(verdict, teardownParent);
+  if (run.stuck || teardownParent?.stuck) return { ...verdict, ...STUCK };
+  return xfail === undefined ? verdict : withXfail(verdict, xfail);
+}
 
-  const stuck = run.stuck || teardownParent?.stuck ? ['A process did not die when it was killed'] : [];
-  const [incident] = [...stuck, ...incidents];
-  if (incident) return failed(verdict) ? verdict : failure(incident);
+/** As kselftest's runner.sh judges a program, and then by the results that it `printed`. */
+export function judgeProgram(outcome: Outcome, printed: Totals): Verdict {
+  const { exitCode } = outcome;
+  if (outcome.stuck) return STUCK;
+  if (outcome.lost || outcome.timedOutAfter || outcome.signal || outcome.failures)
+    return judgeProcess(outcome);
+  if (exitCode === 124) return { ...failure('Test terminated by timeout (exit=124)'), timedOut: true };
+  if (exitCode !== 0 && exitCode !== 4) return failure(`Test failed (exit=${exitCode})`);
+  const skips = exitCode === 4 || outcome.skips > 0;
+  // One that skips may leave its plan unfinished.
+  const bad = countFailures(printed) - (skips ? printed.missing : 0);
+  if (bad > 0)
+    return failure(
+      `Test exited ${exitCode}, but ${bad} of its ${countCases(printed)} results failed or never came`,
+    );
+  if (outcome.outputCut) return failure('Test printed too much for all its results to be read');
+  return skips ? { status: 'skip', reason: outcome.skipReason ?? 'exit=4' } : { status: 'pass', reason: '' };
+}
 
-  if (xfail === undefined) return verdict;
-  if (verdict.status === 'fail') return { status: 'xfail', reason: xfail, remark: verdict.remark };
-  return verdict.status === 'pass' ? { status: 'xpass', reason: xfail } : verdict;
+/** `incidents` went wrong around the case: a kernel report, a failed `suiteTeardown`. An `xfail` excuses none. */
+export function withIncidents(verdict: Verdict, [incident]: string[]): Verdict {
+  if (incident === undefined || failed(verdict)) return verdict;
+  return { status: 'fail', reason: incident, durationMs: verdict.durationMs };
+}
+
+/** Only a pass makes up for a failure. */
+export function afterRetry(earlier: Verdict, latest: Verdict): Verdict {
+  if (latest.status === 'pass') return { ...latest, flaky: true };
+  return latest.status === 'fail' ? latest : earlier;
+}
+
+export function applyPolicy(verdict: Verdict, { failOnSkip, strictXfail }: Policy): Verdict {
+  const { status, reason, requested, durationMs } = verdict;
+  const refused = (what: string): Verdict => ({
+    status: 'fail',
+    reason: reason ? `${what}: ${reason}` : what,
+    durationMs,
+  });
+  if (status === 'skip' && failOnSkip && !requested) return refused('Skipped under --fail-on-skip');
+  return status === 'xpass' && strictXfail ? refused('Passed unexpectedly under --strict-xfail') : verdict;
 }

@@ -7,6 +7,7 @@ import { Phase, Slot } from './protocol';
 // Taken now, since a test may mock it.
 const nodeExit = process.exit;
 let finishing = false;
+let leave = native.exit;
 
 function reallyExit(code: number): never {
   // The kernel keeps eight bits, which would turn 256 into a pass.
@@ -17,7 +18,12 @@ function reallyExit(code: number): never {
     native.setSlot(Slot.ExitCode, code);
     enterPhase(Phase.Done);
   }
-  return native.exit(code);
+  return native.isOwner() ? leave(code) : native.exit(code);
+}
+
+/** For `--no-fork`, where the process must report before it ends. */
+export function replaceExit(replacement: (code: number) => never): void {
+  leave = replacement;
 }
 
 export function takeOverExit(): void {

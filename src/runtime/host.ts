@@ -6,7 +6,7 @@ import { compileHere, compileWith, importFile } from '../loader/modules';
 import { native } from '../native/addon';
 import { describeCase } from './describe';
 import { hasFailedOrSkipped } from './journal';
-import { runCase, runCleanups, runTeardownParent, userStep } from './lifecycle';
+import { endProcess, runCase, runCleanups, runTeardownParent, userStep } from './lifecycle';
 import { quiesce } from './pending-work';
 import type { JobCommand } from './protocol';
 import { receive, send, serve } from './serve';
@@ -25,12 +25,15 @@ export function* loadCases(path: string): Steps<Case[]> {
   return value as Case[];
 }
 
+const suiteCleanups: (() => unknown)[] = [];
+
 /** What `suiteSetup` defers runs before `suiteTeardown`, or at once if it does not get through. */
 export function* runSuiteHook(type: 'suiteSetup' | 'suiteTeardown', { fixture: { hooks } }: Case): Steps {
   context.failures = 0;
   context.skipped = false;
-  if (type === 'suiteSetup') context.cleanups = [];
-  else yield* runCleanups();
+  context.test = undefined;
+  context.cleanups = suiteCleanups;
+  yield* runCleanups();
   yield* userStep(type, () => hooks[type]?.());
   if (type === 'suiteTeardown' || context.failures > 0 || context.skipped) yield* runCleanups();
   yield* quiesce();
@@ -44,14 +47,17 @@ export function* host(path: string, channel: number): Steps {
     return JSON.parse(receive(channel).text);
   });
   const cases = yield* loadCases(path);
-  send(channel, { type: 'reply', value: cases.map(describeCase) });
+  const declared = cases.map(describeCase);
+  send(channel, { type: 'reply', value: declared });
 
   const startFd = yield* serve(channel, ({ type, index }) => runSuiteHook(type, cases[index]));
   compileWith(compileHere);
   const command: JobCommand = JSON.parse(native.awaitCommand(startFd).text);
   if (command.type === 'case') {
-    yield* runCase(cases[command.index]);
+    yield* runCase(cases[command.index], declared[command.index], command);
   } else if (command.type === 'teardownParent') {
-    yield* runTeardownParent(cases[command.index], Buffer.from(command.snapshot, 'base64'));
+    const clone = Buffer.from(command.snapshot, 'base64');
+    yield* runTeardownParent(cases[command.index], declared[command.index], command, clone);
   }
+  yield* endProcess();
 }

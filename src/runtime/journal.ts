@@ -5,8 +5,30 @@ import { native, RecordKind } from '../native/addon';
 import type { Site } from './call-site';
 import { type FailureRecord, type JournalRecord, type Phase, Slot } from './protocol';
 
+let afterWrite: (() => void) | undefined;
+
+/** For `--no-fork`, where no supervisor reads the journal. */
+export function onEveryWrite(listener: () => void): void {
+  afterWrite = listener;
+}
+
 function write(kind: RecordKind, record: JournalRecord): void {
   native.record(kind, JSON.stringify(record));
+  afterWrite?.();
+}
+
+export function print(fd: number, bytes: Uint8Array): void {
+  native.print(fd, bytes);
+  afterWrite?.();
+}
+
+const readSlot = (slot: Slot): number => native.addToSlot(slot, 0);
+
+export function readSlots(): { failures: number; assertions: number; skips: number; phase: Phase } {
+  const [failures, assertions, skips, phase] = [Slot.Failures, Slot.Assertions, Slot.Skips, Slot.Phase].map(
+    readSlot,
+  );
+  return { failures, assertions, skips, phase };
 }
 
 /** False in a process that ktest did not fork, such as a program that a case started. */
@@ -29,7 +51,7 @@ export function withdrawFailure(): void {
 
 /** Whether any process or thread of the job has failed or skipped. */
 export function hasFailedOrSkipped(): boolean {
-  return native.addToSlot(Slot.Failures, 0) + native.addToSlot(Slot.Skips, 0) > 0;
+  return readSlot(Slot.Failures) + readSlot(Slot.Skips) > 0;
 }
 
 export function recordAssertion(): void {
@@ -48,6 +70,10 @@ export function recordLog(text: string, site: Site | undefined): void {
 
 export function recordNote(text: string): void {
   write(RecordKind.Verdict, { type: 'note', text });
+}
+
+export function recordExpectedReports(keys: string[]): void {
+  write(RecordKind.Verdict, { type: 'expectedReports', keys });
 }
 
 export function enterPhase(phase: Phase): void {

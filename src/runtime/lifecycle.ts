@@ -4,10 +4,11 @@ import { deserialize, serialize } from 'node:v8';
 import { context } from '../harness/context';
 import type { Case } from '../harness/registry';
 import { native, RecordKind } from '../native/addon';
+import { isolate } from '../tidy/isolate';
 import { finish } from './exit';
 import { enterPhase, hasFailedOrSkipped, recordFailure, recordNote } from './journal';
 import { finishPendingWork } from './pending-work';
-import { Phase } from './protocol';
+import { type DeclaredCase, Phase, type Provisions } from './protocol';
 import { drainTicks, type StepResult, type Steps } from './steps';
 
 const EXIT_FAIL = 1;
@@ -40,8 +41,7 @@ function snapshot(self: unknown): boolean {
   return false;
 }
 
-function* end(): Steps {
-  yield* runCleanups();
+export function* endProcess(): Steps {
   const unfinished = yield* finishPendingWork();
   if (unfinished.length)
     recordNote(`Ended with work still pending (${unfinished.join(', ')}); is an await missing?`);
@@ -49,42 +49,50 @@ function* end(): Steps {
   native.exit(EXIT_FAIL);
 }
 
-function begin({ name, fixture, variant, test }: Case): void {
-  const attributes = {
-    ...fixture.hooks.attributes,
-    ...variant.options.attributes,
-    ...test.options.attributes,
-  };
-  context.test = { name, attributes };
+function begin({ name, attributes }: DeclaredCase, { tmpdir, kernelLog }: Provisions): void {
+  context.test = tmpdir ? { name, attributes, tmpdir } : { name, attributes };
+  context.kernelLog = kernelLog;
   context.cleanups = [];
+  if (tmpdir) process.env.TMPDIR = tmpdir;
 }
 
-export function* runCase(thisCase: Case): Steps {
-  const { hooks, name: fixtureName } = thisCase.fixture;
-  const { data } = thisCase.variant;
-  const { body } = thisCase.test;
-  begin(thisCase);
+export function* runCase(
+  { fixture, variant, test }: Case,
+  declared: DeclaredCase,
+  provisions: Provisions,
+): Steps {
+  const { hooks } = fixture;
+  const { data } = variant;
+  const { body } = test;
+  begin(declared, provisions);
 
   enterPhase(Phase.Setup);
-  const { finished: isSetUp, value: self } = yield* userStep('setup', () => hooks.setup?.(data));
+  const { finished: isSetUp, value: self } = yield* userStep('setup', () => {
+    isolate(declared);
+    return hooks.setup?.(data);
+  });
   const isCloned = isSetUp && hooks.teardownParent !== undefined && snapshot(self);
 
   if (isSetUp && !hasFailedOrSkipped()) {
     enterPhase(Phase.Body);
-    yield* userStep('The test', () => (fixtureName === 'global' ? body() : body(self, data)));
+    yield* userStep('The test', () => (fixture.name === 'global' ? body() : body(self, data)));
   }
 
   enterPhase(Phase.Teardown);
   if (isCloned) snapshot(self);
   yield* runCleanups();
   if (isSetUp && hooks.teardown) yield* userStep('teardown', () => hooks.teardown?.(self, data));
-  yield* end();
+  yield* runCleanups();
 }
 
-export function* runTeardownParent(thisCase: Case, clone: Buffer): Steps {
-  const { hooks } = thisCase.fixture;
-  begin(thisCase);
+export function* runTeardownParent(
+  { fixture, variant }: Case,
+  declared: DeclaredCase,
+  provisions: Provisions,
+  clone: Buffer,
+): Steps {
+  begin(declared, provisions);
   enterPhase(Phase.Teardown);
-  yield* userStep('teardownParent', () => hooks.teardownParent?.(deserialize(clone), thisCase.variant.data));
-  yield* end();
+  yield* userStep('teardownParent', () => fixture.hooks.teardownParent?.(deserialize(clone), variant.data));
+  yield* runCleanups();
 }

@@ -31,10 +31,15 @@ export type JournalRecord =
   | FailureRecord
   | { type: 'log'; text: string; site?: Site }
   | { type: 'skip'; reason: string }
-  | { type: 'note'; text: string };
+  | { type: 'note'; text: string }
+  | { type: 'expectedReports'; keys: string[] };
 
 /** A case as its file declared it, with the options of its fixture and variant folded in. */
 export interface DeclaredCase extends Omit<TestOptions, 'signal'> {
+  requires: NonNullable<TestOptions['requires']>;
+  attributes: NonNullable<TestOptions['attributes']>;
+  namespaces: NonNullable<TestOptions['namespaces']>;
+  sysctl: NonNullable<TestOptions['sysctl']>;
   name: string;
   fixture: string;
   variant: string;
@@ -47,11 +52,25 @@ export interface DeclaredCase extends Omit<TestOptions, 'signal'> {
   hasTeardownParent: boolean;
 }
 
+/** What the runner has arranged for a case. */
+export interface Provisions {
+  tmpdir?: string;
+  kernelLog?: string;
+}
+
+/** A `script` imports `ktest/ksft`, and runs in the fork itself. */
+export interface ProgramCommand {
+  type: 'program' | 'script';
+  folder: string;
+  argv: string[];
+}
+
 /** What a supervisor's job is told to be. */
 export type JobCommand =
   | { type: 'host'; path: string }
-  | { type: 'case'; index: number }
-  | { type: 'teardownParent'; index: number; snapshot: string };
+  | ProgramCommand
+  | ({ type: 'case'; index: number } & Provisions)
+  | ({ type: 'teardownParent'; index: number; snapshot: string } & Provisions);
 
 /** What the zygote or a host is asked. Each gets one `reply`, except `exit`. */
 export type Request =

@@ -1,14 +1,14 @@
 // Node's own streams buffer what a pipe will not take at once, and a crash would lose it.
 
 import { Writable } from 'node:stream';
-import { native } from '../native/addon';
+import { print } from './journal';
 
 export function useUnbufferedStdio(names: readonly ('stdout' | 'stderr')[] = ['stdout', 'stderr']): void {
   for (const name of names) {
     const fd = name === 'stdout' ? 1 : 2;
     const stream = new Writable({
       write(chunk: Buffer, _encoding, done) {
-        native.print(fd, chunk);
+        print(fd, chunk);
         done();
       },
     });

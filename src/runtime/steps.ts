@@ -68,9 +68,12 @@ export const drainTicks: Step = {
   run: () => (process as unknown as { _tickCallback(): void })._tickCallback(),
 };
 
+/** Lets the event loop run dry, as at the end of any Node program. */
+export const untilIdle: Step = { what: 'The program', run: () => new Promise(() => {}) };
+
 function onIdleLoop(): void {
   const text = `${waiting?.step.what ?? 'The case'} can never finish: it awaits a promise that nothing is left to settle`;
-  recordFailure({ type: 'error', text });
+  if (waiting?.step !== untilIdle) recordFailure({ type: 'error', text });
   setImmediate(resume, waiting, STOPPED);
 }
 

@@ -16,8 +16,10 @@ function firstFrame(text: string): Site | undefined {
 
 function describe(error: unknown): string {
   if (!(error instanceof Error)) return `Thrown: ${inspect(error)}`;
+  const stack = String(error.stack);
+  if (!stack.includes('\n    at ')) return `${error.name}: ${error.message}`;
   // The message of node:assert already shows the properties that inspect would add.
-  return error.name === 'AssertionError' ? String(error.stack) : inspect(error);
+  return error.name === 'AssertionError' ? stack : inspect(error);
 }
 
 export function recordThrown(error: unknown, prefix = ''): void {

@@ -1,6 +1,7 @@
 // The entry point of the one Node process that everything is forked from. It runs no user code itself.
 
 import { native } from '../native/addon';
+import { becomeProgram } from '../programs/become';
 import { host } from './host';
 import { prepareProcess } from './prepare';
 import type { JobCommand } from './protocol';
@@ -14,6 +15,7 @@ function* zygote(): Steps {
   const { text, fd } = native.awaitCommand(startFd);
   const command: JobCommand = JSON.parse(text);
   if (command.type === 'host') yield* host(command.path, fd);
+  else if ('argv' in command) yield* becomeProgram(command);
 }
 
 prepareProcess();

@@ -1,6 +1,6 @@
 // `ktest/sys`: the kernel's ABI, with libc's names and conventions.
 
-import { runningCopyOf } from '../loader/running-copy';
+import { yieldToRunningCopy } from '../loader/running-copy';
 
 export { addressOf, memoryAt } from './address';
 export type { Int } from './arguments';
@@ -47,5 +47,4 @@ export {
 export * from './struct';
 export { syscall, syscall64 } from './syscall';
 
-// A plain assignment would hide every `export *` from Node's scan for the names that ES modules may import.
-Object.assign(module, { exports: runningCopyOf('ktest/sys') ?? module.exports });
+yieldToRunningCopy(module, 'ktest/sys');

@@ -2,12 +2,12 @@
 
 import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { compile, compileSync } from '../loader/compile';
-import { COMPILED, COMPILED_FOR_REQUIRE, type CompileResult, sourceSite } from '../loader/compiled';
 import type { SourceLocation } from '../results/events';
 import type { Site } from '../runtime/call-site';
 import type { CompileRequest } from '../runtime/protocol';
 import { readTextFile } from '../util/text-file';
+import { compile, compileSync } from './compile';
+import { COMPILED, COMPILED_FOR_REQUIRE, type CompileResult, sourceSite } from './compiled';
 import type { SourceText } from './source-text';
 
 /** A path as the user would type it: relative where that is below the working directory. */
@@ -20,8 +20,8 @@ const keyOf = ({ path, asCommonJs }: CompileRequest): string =>
   `${asCommonJs ? 'require' : 'import'} ${path}`;
 
 export class Sources {
-  /** Every file that has been compiled. */
-  readonly paths = new Set<string>();
+  /** Hears of each file just before it is read. */
+  onRead?: (path: string) => void;
   readonly #compiling = new Map<string, Promise<CompileResult>>();
   readonly #compiled = new Map<string, CompileResult>();
   readonly #texts = new Map<string, SourceText | undefined>();
@@ -30,10 +30,10 @@ export class Sources {
     const key = keyOf(request);
     let result = this.#compiling.get(key);
     if (!result) {
+      this.onRead?.(request.path);
       result = compile(request);
       result.then((compiled) => this.#compiled.set(key, compiled));
       this.#compiling.set(key, result);
-      this.paths.add(request.path);
     }
     return result;
   }

@@ -2,15 +2,20 @@
 
 import { StringDecoder } from 'node:string_decoder';
 import { mismatchText } from '../checks/wording';
+import type { Sources } from '../loader/sources';
 import { FrameType } from '../native/addon';
 import type { LogEvent } from '../results/events';
 import type { FailureRecord, JournalRecord } from '../runtime/protocol';
-import type { Sources } from './sources';
 import type { FrameListener, JobState } from './supervisor';
 
 export type Log = (event: LogEvent) => void;
 
-export const note = (text: string, test?: string): LogEvent => ({ type: 'log', kind: 'note', text, test });
+export const note = (text: string, test?: string): LogEvent => ({
+  type: 'log',
+  kind: 'note',
+  text,
+  test: test || undefined,
+});
 
 export class JobLog {
   firstFailure?: LogEvent;
@@ -25,6 +30,7 @@ export class JobLog {
     private readonly sources: Sources,
     private readonly log: Log,
     public test: string,
+    private readonly expectedReports?: Set<string>,
   ) {}
 
   readonly listener: FrameListener = (type, payload) => {
@@ -82,6 +88,8 @@ export class JobLog {
       this.log(note(`     SKIP      ${record.reason}`));
     } else if (record.type === 'note') {
       this.log(note(record.text, test));
+    } else if (record.type === 'expectedReports') {
+      for (const key of record.keys) this.expectedReports?.add(key);
     } else {
       const failure = this.#describe(record);
       this.firstFailure ??= failure;

@@ -1,19 +1,20 @@
 // Turns the command line's files, folders and globs into test files.
 
 import { realpathSync, type Stats, statSync } from 'node:fs';
-import { extname, resolve } from 'node:path';
-import { SCRIPT_EXTENSIONS } from '../loader/resolve';
+import { resolve } from 'node:path';
+import { displayPath } from '../loader/sources';
+import { asProgram, isScript, type Program } from '../programs/recognize';
 import { systemErrorText } from '../util/text-file';
 import { UserError } from '../util/user-error';
-import { displayPath } from './sources';
 
 export interface TestFile {
   /** As results show it. */
   name: string;
   path: string;
+  /** Set for one that is run as it is, not loaded. */
+  program?: Program;
 }
 
-export const isScript = (path: string): boolean => SCRIPT_EXTENSIONS.includes(extname(path));
 const isDeclaration = (path: string): boolean => /\.d\.[mc]?ts$/.test(path);
 
 function glob(pattern: string, cwd = process.cwd()): string[] {
@@ -45,9 +46,15 @@ export function findFiles(args: string[]): TestFile[] {
     throw new UserError('name the test files to run, such as: ktest tests/*.ts (see --help)');
   const files = new Map<string, TestFile>();
   for (const found of args.flatMap(expand)) {
-    const path = realpathSync.native(found);
-    if (!isScript(path)) throw new UserError(`${displayPath(found)}: not a TypeScript or JavaScript file`);
-    if (!files.has(path) && !isDeclaration(path)) files.set(path, { name: displayPath(found), path });
+    const real = realpathSync.native(found);
+    if (files.has(real) || isDeclaration(real)) continue;
+    const name = displayPath(found);
+    // A program may depend on the name that it is called by.
+    const program = asProgram(found);
+    if (!program && !isScript(real)) {
+      throw new UserError(`${name}: neither a TypeScript or JavaScript file nor an executable program`);
+    }
+    files.set(program ? found : real, { name, path: real, program });
   }
   return [...files.values()];
 }

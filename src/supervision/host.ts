@@ -13,6 +13,8 @@ import type { JobState, Supervisor } from './supervisor';
 export interface Obstacle {
   status: 'skip' | 'error';
   reason: string;
+  /** The user asked for this skip. */
+  requested?: boolean;
 }
 
 /** Exiting runs no user code, but must outlast a supervisor's wait for a stuck process. */
@@ -32,10 +34,11 @@ function describeEnd({ lost, timedOutAfter, signal, exitCode }: JobEnd): string 
 export class Host {
   readonly forker: Forker;
   cases: DeclaredCase[] = [];
-  alive = true;
   readonly #done: Promise<JobState>;
   readonly #log: JobLog;
   #backlog: LogEvent[] = [];
+  /** Once set, the supervisor may be running another file's host. */
+  #ended = false;
   /** The journal's counters when they were last looked at. */
   #seen = { failures: 0, skips: 0 };
 
@@ -56,13 +59,17 @@ export class Host {
       supervisor.run({ type: 'host', path }, this.#log.listener, { fd }),
     );
     this.#done = job.then(async (state) => {
-      this.alive = false;
+      this.#ended = true;
       this.#log.close(state);
       this.forker.dismiss();
       this.forker.channel.close();
       await parent.release(supervisor);
       return state;
     });
+  }
+
+  get alive(): boolean {
+    return this.forker.channel.isOpen;
   }
 
   async load(): Promise<Obstacle | undefined> {
@@ -84,8 +91,8 @@ export class Host {
 
   /** Ends the host and all that it started. A check that failed in any of that is an obstacle. */
   async close(): Promise<Obstacle | undefined> {
-    if (!this.alive) return this.#news(await this.#done);
     this.#log.test = '';
+    if (this.#ended) return this.#news(await this.#done);
     const watch = this.session.limits.watch(this.supervisor, EXIT_SECONDS, true);
     this.forker.dismiss();
     return this.#news(watch.settle(await this.#done));
@@ -102,7 +109,7 @@ export class Host {
     seconds: number,
     isCleanup: boolean,
   ): Promise<{ value?: unknown; obstacle?: Obstacle; end?: JobEnd }> {
-    if (!this.alive) return { end: await this.#done };
+    if (this.#ended) return { end: await this.#done };
     const watch = this.session.limits.watch(this.supervisor, seconds, isCleanup);
     const answered = this.forker.ask(request).then(
       async (value) => ({ value, state: await this.supervisor.sync() }),

@@ -1,0 +1,10 @@
+import { writeAll } from '../util/write-all';
+
+/** On standard error, which leaves the stream as the C harness writes it; as a comment, in case the two are joined. */
+export function warn(text: string): void {
+  try {
+    writeAll(2, `# ktest: ${text}\n`);
+  } catch {
+    // Nobody is listening.
+  }
+}

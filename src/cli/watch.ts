@@ -1,0 +1,63 @@
+// `--watch`: runs again whenever a test file, or anything that one has imported, changes.
+
+import { statSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { findFiles } from '../plan/find-files';
+import { withSession } from '../supervision/session';
+import { UserError } from '../util/user-error';
+import { runOnce } from './run';
+import type { RunOptions } from './run-options';
+import { warn } from './warn';
+
+// Polling also works over 9p and NFS, and with editors that replace a file instead of writing to it.
+const POLL_MS = 200;
+
+function testFiles(paths: string[]): string[] {
+  try {
+    return findFiles(paths).map(({ path }) => path);
+  } catch {
+    return [];
+  }
+}
+
+function stampOf(path: string): string {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`;
+}
+
+export async function watch(options: RunOptions): Promise<number> {
+  // Bad arguments end it at once.
+  findFiles(options.paths);
+  const stamps = new Map<string, string>();
+  const remember = (path: string) => stamps.has(path) || stamps.set(path, stampOf(path));
+  const hasChanged = () =>
+    testFiles(options.paths).some((path) => !stamps.has(path)) ||
+    [...stamps].some(([path, stamp]) => stampOf(path) !== stamp);
+
+  let stopped = false;
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.on(signal, () => {
+      stopped = true;
+    });
+  }
+  let code = 1;
+  while (!stopped) {
+    stamps.clear();
+    for (const path of testFiles(options.paths)) remember(path);
+    code = await withSession(options, async (session) => {
+      session.sources.onRead = remember;
+      try {
+        return await runOnce(session, options);
+      } catch (error) {
+        if (!(error instanceof UserError)) throw error;
+        warn(error.message);
+        return 1;
+      } finally {
+        stopped ||= session.limits.interruption !== undefined;
+      }
+    });
+    if (!stopped) warn('waiting for a change; Ctrl-C ends it');
+    while (!stopped && !hasChanged()) await sleep(POLL_MS);
+  }
+  return code;
+}

@@ -1,0 +1,21 @@
+// Turns a fork of the zygote into a program.
+
+import { importFile } from '../loader/modules';
+import { native } from '../native/addon';
+import { finish } from '../runtime/exit';
+import { enterPhase } from '../runtime/journal';
+import { userStep } from '../runtime/lifecycle';
+import { Phase, type ProgramCommand } from '../runtime/protocol';
+import { type Steps, untilIdle } from '../runtime/steps';
+
+export function* becomeProgram({ type, folder, argv }: ProgramCommand): Steps {
+  enterPhase(Phase.Body);
+  const { finished } = yield* userStep('The program', () => {
+    process.chdir(folder);
+    if (type === 'program') native.execute(...argv);
+    process.argv = [process.execPath, ...argv];
+    return importFile(argv[0]);
+  });
+  if (finished) yield untilIdle;
+  finish();
+}
