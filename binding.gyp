@@ -8,10 +8,12 @@
         "native/descendants.cc",
         "native/dontfork.cc",
         "native/fork.cc",
+        "native/helper_threads.cc",
         "native/journal.cc",
         "native/libc.cc",
         "native/memory.cc",
         "native/namespaces.cc",
+        "native/patch.cc",
         "native/process.cc",
         "native/sequence.cc",
         "native/signals.cc",
@@ -19,6 +21,7 @@
         "native/syscall.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
+      "libraries": ["-ldl"],
       "defines": ["NAPI_VERSION=8", "NAPI_DISABLE_CPP_EXCEPTIONS"],
       "cflags_cc": ["-O2", "-Wall", "-Wextra", "-fvisibility=hidden"],
       # Binding at load keeps the dynamic linker's work out of every fork.

@@ -8,6 +8,7 @@ namespace ktest {
 
 void ExportChannel(Napi::Object exports);
 void ExportFork(Napi::Object exports);
+void ExportHelperThreads(Napi::Object exports);
 void ExportJournal(Napi::Object exports);
 void ExportLibc(Napi::Object exports);
 void ExportMemory(Napi::Object exports);
@@ -34,6 +35,7 @@ std::string BytesOf(Napi::Value value) {
 static Napi::Object Init(Napi::Env, Napi::Object exports) {
   ktest::ExportChannel(exports);
   ktest::ExportFork(exports);
+  ktest::ExportHelperThreads(exports);
   ktest::ExportJournal(exports);
   ktest::ExportLibc(exports);
   ktest::ExportMemory(exports);

@@ -10,6 +10,8 @@
 #include <cstdint>
 #include <cstring>
 
+#include "patch.h"
+
 namespace ktest {
 namespace {
 
@@ -26,21 +28,6 @@ void ClearMarks(uintptr_t start, uintptr_t length) {
   if ((errno != EINVAL && errno != EPERM) || length <= kPage) return;
   ClearMarks(start, length / 2);
   ClearMarks(start + length / 2, length / 2);
-}
-
-bool Overwrite(const dl_phdr_info& object, uintptr_t slot) {
-  bool read_only = false;
-  for (int i = 0; i < object.dlpi_phnum; i++) {
-    const auto& segment = object.dlpi_phdr[i];
-    uintptr_t start = object.dlpi_addr + segment.p_vaddr;
-    uintptr_t end = (start + segment.p_memsz) & -kPage;
-    read_only |= segment.p_type == PT_GNU_RELRO && slot >= start && slot < end;
-  }
-  void* page = reinterpret_cast<void*>(slot & -kPage);
-  if (read_only && mprotect(page, kPage, PROT_READ | PROT_WRITE) < 0) return false;
-  *reinterpret_cast<void**>(slot) = reinterpret_cast<void*>(MadviseWithoutDontfork);
-  if (read_only) mprotect(page, kPage, PROT_READ);
-  return true;
 }
 
 // Points an object's own references to madvise at MadviseWithoutDontfork.
@@ -66,7 +53,8 @@ bool RedirectMadvise(const dl_phdr_info& object) {
     for (size_t i = 0; i < tags[size] / sizeof(Elf64_Rela); i++) {
       size_t symbol = ELF64_R_SYM(relocations[i].r_info);
       if (symbol && strcmp(names + symbols[symbol].st_name, "madvise") == 0) {
-        found |= Overwrite(object, object.dlpi_addr + relocations[i].r_offset);
+        auto* slot = reinterpret_cast<void**>(object.dlpi_addr + relocations[i].r_offset);
+        found |= PatchPointer(slot, reinterpret_cast<void*>(MadviseWithoutDontfork));
       }
     }
     return found;

@@ -4,7 +4,7 @@ import { installLoader } from '../loader/modules';
 import { native } from '../native/addon';
 import { takeOverExit } from './exit';
 import { takeOverIdentity } from './identity';
-import { useUnbufferedStdio } from './stdio';
+import { replaceStdio } from './stdio';
 import { catchStrayErrors } from './steps';
 import { prepareWorkers } from './workers';
 
@@ -14,8 +14,9 @@ export function prepareProcess(): void {
   native.resetSignals();
   takeOverIdentity();
   takeOverExit();
-  useUnbufferedStdio();
+  replaceStdio();
   catchStrayErrors();
   installLoader();
   prepareWorkers();
+  native.retireHelperThreads();
 }

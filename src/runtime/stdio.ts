@@ -3,17 +3,29 @@
 import { Writable } from 'node:stream';
 import { print } from './journal';
 
-export function useUnbufferedStdio(names: readonly ('stdout' | 'stderr')[] = ['stdout', 'stderr']): void {
-  for (const name of names) {
-    const fd = name === 'stdout' ? 1 : 2;
-    const stream = new Writable({
-      write(chunk: Buffer, _encoding, done) {
-        print(fd, chunk);
-        done();
-      },
-    });
+const DESCRIPTORS = { stdout: 1, stderr: 2 };
+
+export type StreamName = keyof typeof DESCRIPTORS;
+
+function writerTo(name: StreamName): Writable['_write'] {
+  return (chunk: Uint8Array | string, encoding, done) => {
+    print(DESCRIPTORS[name], typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk);
+    done();
+  };
+}
+
+export function replaceStdio(): void {
+  for (const name of ['stdout', 'stderr'] as const) {
     // Piping a child's output here must not end the stream.
-    Object.assign(stream, { fd, _isStdio: true });
+    const stream = Object.assign(new Writable({ write: writerTo(name) }), {
+      fd: DESCRIPTORS[name],
+      _isStdio: true,
+    });
     Object.defineProperty(process, name, { get: () => stream, enumerable: true, configurable: true });
   }
+}
+
+/** A worker's stream goes by way of the main thread, which may be blocked. Node needs the object itself to stay. */
+export function shortCircuitWorkerStream(name: StreamName): void {
+  Object.assign(process[name], { _write: writerTo(name), _writev: null });
 }

@@ -6,6 +6,7 @@ import type { WorkerOptions } from 'node:worker_threads';
 import { context } from '../harness/context';
 import type { RunningTest } from '../harness/types';
 import { isTypeScript } from '../loader/resolve';
+import type { StreamName } from './stdio';
 
 export const WORKER_DATA = 'ktest.worker';
 
@@ -14,7 +15,7 @@ export interface WorkerSetup {
   /** The file to load with ktest's loader. */
   entry?: string;
   /** The streams that the parent does not read itself. */
-  unbuffered: ('stdout' | 'stderr')[];
+  unbuffered: StreamName[];
 }
 
 function ownEntry(file: string | URL, options: WorkerOptions): string | undefined {

@@ -4,7 +4,8 @@ import { spawn } from 'node:child_process';
 import { Forker } from './forker';
 
 // V8's helper threads would not exist in a fork, and its handler for WebAssembly faults would hide SIGSEGV's default.
-const FLAGS = ['--single-threaded', '--experimental-vm-modules'];
+// Waking a pool of more than one absent thread can block in glibc.
+const FLAGS = ['--single-threaded', '--v8-pool-size=1', '--experimental-vm-modules'];
 const WHERE_KNOWN = ['--disable-wasm-trap-handler'];
 
 export const nodeFlags = (): string[] => [

@@ -92,6 +92,11 @@ test('worker', async () => {
   EXPECT_EQ(42, (await once(worker, 'message'))[0]);
 });
 
+test('worker_ends_after_garbage_collection', async () => {
+  allocate();
+  EXPECT_EQ(0, (await once(new Worker(`(${allocate})()`, { eval: true }), 'exit'))[0]);
+});
+
 test('dynamic_import', async () => EXPECT_EQ('function', typeof (await import('node:zlib')).gzipSync));
 
 test('user_namespace', () => EXPECT_EQ(0, sys.syscall(sys.SYS_unshare, sys.CLONE_NEWUSER)));
