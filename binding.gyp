@@ -5,6 +5,7 @@
       "sources": [
         "native/addon.cc",
         "native/channel.cc",
+        "native/compact_heap.cc",
         "native/descendants.cc",
         "native/dontfork.cc",
         "native/fork.cc",

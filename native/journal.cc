@@ -115,6 +115,12 @@ void JsOpenOwnJournal(const Napi::CallbackInfo&) {
   BecomeOwner();
 }
 
+void JsCloseOwnJournal(const Napi::CallbackInfo&) {
+  current_journal->Destroy();
+  current_journal = nullptr;
+  unsupervised = false;
+}
+
 Napi::Value JsReadJournal(const Napi::CallbackInfo& info) {
   static size_t cursor = 0;
   auto frames = Napi::Array::New(info.Env());
@@ -201,6 +207,7 @@ void ExportJournal(Napi::Object exports) {
   Export(exports, "setSlot", JsSetSlot);
   Export(exports, "hasJournal", JsHasJournal);
   Export(exports, "openOwnJournal", JsOpenOwnJournal);
+  Export(exports, "closeOwnJournal", JsCloseOwnJournal);
   Export(exports, "readJournal", JsReadJournal);
   Export(exports, "isConfined", JsIsConfined);
 }

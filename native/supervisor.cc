@@ -16,6 +16,7 @@
 #include <utility>
 
 #include "channel.h"
+#include "compact_heap.h"
 #include "descendants.h"
 #include "dontfork.h"
 #include "fork.h"
@@ -344,7 +345,10 @@ Napi::Value JsAwaitCommand(const Napi::CallbackInfo& info) {
   if (!command) _exit(1);
   close(start_fd);
   // Only a job with a channel goes on to fork supervisors.
-  if (command->fd < 0) ReleaseProc();
+  if (command->fd < 0) {
+    ReleaseProc();
+    StopCompactingHeap();
+  }
   return FrameToJs(info.Env(), *command);
 }
 

@@ -4,6 +4,7 @@
 import Module, { createRequire } from 'node:module';
 import { dirname, extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
 import vm from 'node:vm';
 import type { CompileRequest } from '../runtime/protocol';
 import { COMMONJS_PARAMETERS, type Compiled, CompileError, type CompileResult } from './compiled';
@@ -51,6 +52,16 @@ function importMeta(path: string): object {
   return { url: pathToFileURL(path).href, filename: path, dirname: dirname(path), resolve, require };
 }
 
+/** A function that is compiled with its file is not compiled again by every fork that calls it. */
+function eagerly<T>(compile: () => T): T {
+  setFlagsFromString('--no-lazy');
+  try {
+    return compile();
+  } finally {
+    setFlagsFromString('--lazy');
+  }
+}
+
 function runCommonJs(module: Module, request: CompileRequest, compiled = compileFile(request)): void {
   const { path } = request;
   const body = vm.compileFunction(compiled.code.replace(/^#!/, '//'), COMMONJS_PARAMETERS, {
@@ -86,11 +97,14 @@ function fileModule(path: string): vm.Module {
   const isScript = SCRIPT_EXTENSIONS.includes(extname(path));
   const compiled = isScript && !require.cache[path] ? compileFile({ path }) : undefined;
   if (compiled?.isModule) {
-    module = new vm.SourceTextModule(compiled.code, {
-      identifier: registerCompiled({ path }, compiled),
-      initializeImportMeta: (meta) => void Object.assign(meta, importMeta(path)),
-      importModuleDynamically: dynamicImportFrom(path),
-    });
+    module = eagerly(
+      () =>
+        new vm.SourceTextModule(compiled.code, {
+          identifier: registerCompiled({ path }, compiled),
+          initializeImportMeta: (meta) => void Object.assign(meta, importMeta(path)),
+          importModuleDynamically: dynamicImportFrom(path),
+        }),
+    );
   } else {
     module = syntheticModule(exportsOfCommonJs(compiled ? loadCommonJs(path, compiled) : require(path)));
   }

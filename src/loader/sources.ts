@@ -22,6 +22,8 @@ const keyOf = ({ path, asCommonJs }: CompileRequest): string =>
 export class Sources {
   /** Hears of each file just before it is read. */
   onRead?: (path: string) => void;
+  /** Whether a file that has been compiled so far mentions `ktest/sys`. */
+  usesSys = false;
   readonly #compiling = new Map<string, Promise<CompileResult>>();
   readonly #compiled = new Map<string, CompileResult>();
   readonly #texts = new Map<string, SourceText | undefined>();
@@ -32,7 +34,10 @@ export class Sources {
     if (!result) {
       this.onRead?.(request.path);
       result = compile(request);
-      result.then((compiled) => this.#compiled.set(key, compiled));
+      result.then((compiled) => {
+        this.#compiled.set(key, compiled);
+        this.usesSys ||= 'code' in compiled && compiled.code.includes('"ktest/sys"');
+      });
       this.#compiling.set(key, result);
     }
     return result;

@@ -1,8 +1,7 @@
 // Loads the addon, and describes the functions of native/ that the runner and the runtime use.
 
-import { existsSync } from 'node:fs';
 import { UserError } from '../util/user-error';
-import { addonPaths, packageRoot } from './binaries';
+import { addonPath, packageRoot } from './binaries';
 
 /** Mirrors native/channel.h. */
 export enum FrameType {
@@ -56,8 +55,9 @@ interface Addon {
   setSlot(slot: number, value: number): void;
   /** Writes all of it to `fd`, or to the journal where that cannot be done. */
   print(fd: number, payload: string | Uint8Array): void;
-  /** For `--no-fork`, where a process is its own supervisor. */
+  /** For a process that has no supervisor. */
   openOwnJournal(): void;
+  closeOwnJournal(): void;
   readJournal(): { type: FrameType; payload: Buffer }[];
   /** Whether this process has installed a seccomp filter. */
   isConfined(): boolean;
@@ -89,7 +89,7 @@ interface Addon {
 }
 
 function load(): Addon {
-  const path = addonPaths.find((candidate) => existsSync(candidate));
+  const path = addonPath();
   let cause = `there is no prebuilt one for ${process.platform}-${process.arch}`;
   try {
     if (path) return require(path);

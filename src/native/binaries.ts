@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 
 export const packageRoot = join(__dirname, '../..');
@@ -9,3 +10,5 @@ export const addonPaths = [
   join(packageRoot, 'build/Release/ktest.node'),
   join(packageRoot, 'npm', platform, `ktest.${platform}.node`),
 ];
+
+export const addonPath = (): string | undefined => addonPaths.find((path) => existsSync(path));

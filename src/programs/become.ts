@@ -1,6 +1,6 @@
 // Turns a fork of the zygote into a program.
 
-import { importFile } from '../loader/modules';
+import { compileHere, compileWith, importFile } from '../loader/modules';
 import { native } from '../native/addon';
 import { finish } from '../runtime/exit';
 import { enterPhase } from '../runtime/journal';
@@ -10,6 +10,7 @@ import { type Steps, untilIdle } from '../runtime/steps';
 
 export function* becomeProgram({ type, folder, argv }: ProgramCommand): Steps {
   enterPhase(Phase.Body);
+  compileWith(compileHere);
   const { finished } = yield* userStep('The program', () => {
     process.chdir(folder);
     if (type === 'program') native.execute(...argv);

@@ -9,7 +9,7 @@ const nodeExit = process.exit;
 let finishing = false;
 let leave = native.exit;
 
-function reallyExit(code: number): never {
+export function reallyExit(code: number): never {
   // The kernel keeps eight bits, which would turn 256 into a pass.
   if (code !== (code & 0xff) && inJob() && native.isOwner()) {
     recordFailure({ type: 'error', text: `Exit code ${code} is out of range` });
@@ -21,8 +21,9 @@ function reallyExit(code: number): never {
   return native.isOwner() ? leave(code) : native.exit(code);
 }
 
-/** For `--no-fork`, where the process must report before it ends. */
-export function replaceExit(replacement: (code: number) => never): void {
+/** For a process that has more to do when its case has ended. With no argument, exits are real again. */
+export function replaceExit(replacement = native.exit): void {
+  finishing = false;
   leave = replacement;
 }
 
@@ -33,5 +34,6 @@ export function takeOverExit(): void {
 /** Ends a process whose work is over, honouring `process.exitCode` and listeners for 'exit'. */
 export function finish(): void {
   finishing = true;
-  nodeExit();
+  if (process.listenerCount('exit') > 0) nodeExit();
+  else reallyExit(Number(process.exitCode ?? 0));
 }

@@ -5,7 +5,7 @@ import { context } from '../harness/context';
 import type { Case } from '../harness/registry';
 import { native, RecordKind } from '../native/addon';
 import { isolate } from '../tidy/isolate';
-import { finish } from './exit';
+import { finish, reallyExit } from './exit';
 import { enterPhase, hasFailedOrSkipped, recordFailure, recordNote } from './journal';
 import { finishPendingWork } from './pending-work';
 import { type DeclaredCase, Phase, type Provisions } from './protocol';
@@ -46,7 +46,8 @@ export function* endProcess(): Steps {
   if (unfinished.length)
     recordNote(`Ended with work still pending (${unfinished.join(', ')}); is an await missing?`);
   yield { what: 'An exit listener', run: finish };
-  native.exit(EXIT_FAIL);
+  // Only if a listener threw.
+  reallyExit(EXIT_FAIL);
 }
 
 function begin({ name, attributes }: DeclaredCase, { tmpdir, kernelLog }: Provisions): void {

@@ -18,5 +18,4 @@ export function prepareProcess(): void {
   catchStrayErrors();
   installLoader();
   prepareWorkers();
-  native.retireHelperThreads();
 }

@@ -75,6 +75,7 @@ export type JobCommand =
 /** What the zygote or a host is asked. Each gets one `reply`, except `exit`. */
 export type Request =
   | { type: 'forkSupervisor' }
+  | { type: 'preloadSys' }
   | { type: 'reapSupervisor'; pid: number; lost: boolean }
   | { type: 'suiteSetup' | 'suiteTeardown'; index: number }
   | { type: 'exit'; supervisors: number[] };

@@ -35,6 +35,9 @@ export function* serve(channel: number, runHook?: (request: HookRequest) => Step
         value = forked;
         break;
       }
+      case 'preloadSys':
+        require('../sys');
+        break;
       case 'reapSupervisor':
         native.reapSupervisor(request.pid, request.lost);
         break;

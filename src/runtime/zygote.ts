@@ -1,16 +1,20 @@
 // The entry point of the one Node process that everything is forked from. It runs no user code itself.
 
 import { native } from '../native/addon';
+import { addonPath } from '../native/binaries';
 import { becomeProgram } from '../programs/become';
 import { host } from './host';
 import { prepareProcess } from './prepare';
 import type { JobCommand } from './protocol';
+import { rehearse } from './rehearsal';
 import { serve } from './serve';
 import { drive, type Steps } from './steps';
 
 const CHANNEL = 3;
 
 function* zygote(): Steps {
+  yield* rehearse();
+  native.retireHelperThreads();
   const startFd = yield* serve(CHANNEL);
   const { text, fd } = native.awaitCommand(startFd);
   const command: JobCommand = JSON.parse(text);
@@ -18,7 +22,7 @@ function* zygote(): Steps {
   else if ('argv' in command) yield* becomeProgram(command);
 }
 
+if (process.env.LD_PRELOAD === addonPath()) delete process.env.LD_PRELOAD;
 prepareProcess();
-require('../index');
 // Not from this module's body, which would then still be loading in every fork.
 process.nextTick(drive, zygote());

@@ -43,6 +43,7 @@ export class Host {
   #seen = { failures: 0, skips: 0 };
 
   static async start(session: Session, path: string): Promise<Host> {
+    if (session.sources.usesSys) await session.zygote.preloadSys();
     const { forker } = session.zygote;
     return new Host(session, forker, await forker.acquire(), path);
   }

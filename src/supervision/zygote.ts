@@ -1,11 +1,17 @@
 // Starts and stops the process of src/runtime/zygote.ts.
 
 import { spawn } from 'node:child_process';
+import { addonPath } from '../native/binaries';
 import { Forker } from './forker';
 
-// V8's helper threads would not exist in a fork, and its handler for WebAssembly faults would hide SIGSEGV's default.
-// Waking a pool of more than one absent thread can block in glibc.
-const FLAGS = ['--single-threaded', '--v8-pool-size=1', '--experimental-vm-modules'];
+const FLAGS = [
+  // V8's helper threads would not exist in a fork.
+  '--single-threaded',
+  // Waking a pool of more than one absent thread can block in glibc.
+  '--v8-pool-size=1',
+  '--experimental-vm-modules',
+];
+/** WebAssembly would otherwise depend on a handler for SIGSEGV, which a case does not have. */
 const WHERE_KNOWN = ['--disable-wasm-trap-handler'];
 
 export const nodeFlags = (): string[] => [
@@ -13,9 +19,16 @@ export const nodeFlags = (): string[] => [
   ...WHERE_KNOWN.filter((flag) => process.allowedNodeEnvironmentFlags.has(flag)),
 ];
 
+/** See native/compact_heap.h. It only saves time, so it is left out wherever it could get in the way. */
+function environment(): NodeJS.ProcessEnv {
+  const path = addonPath() ?? '';
+  return process.env.LD_PRELOAD || /[\s:$]/.test(path) ? process.env : { ...process.env, LD_PRELOAD: path };
+}
+
 export class Zygote {
   #forker!: Forker;
   #exited!: Promise<unknown>;
+  #preloading?: Promise<unknown>;
 
   constructor() {
     this.#start();
@@ -24,6 +37,16 @@ export class Zygote {
   get forker(): Forker {
     if (!this.#forker.channel.isOpen) this.#start();
     return this.#forker;
+  }
+
+  /** Hosts that are forked from now on find `ktest/sys` loaded. It makes every fork larger, so it is loaded on demand. */
+  preloadSys(): Promise<unknown> {
+    const { forker } = this;
+    this.#preloading ??= forker.ask({ type: 'preloadSys' }).then(
+      () => forker.retireIdle(),
+      () => {},
+    );
+    return this.#preloading;
   }
 
   async stop(): Promise<void> {
@@ -35,6 +58,7 @@ export class Zygote {
     this.#forker = new Forker();
     const child = this.#forker.channel.handOver((fd) =>
       spawn(process.execPath, [...nodeFlags(), require.resolve('../runtime/zygote')], {
+        env: environment(),
         stdio: ['ignore', 'ignore', 'inherit', fd],
         // In a session of its own it survives a signal to ktest's process group, and can clear up.
         detached: true,

@@ -4,7 +4,7 @@ import { messages, results } from '../support/results';
 test('every trap of forking Node is avoided', async () => {
   const { cases, stdout, code } = await results(['test/samples/fork-traps.ts']);
   expect(cases.filter(({ status }) => status !== 'pass')).toEqual([]);
-  expect([cases.length, code]).toEqual([24, 0]);
+  expect([cases.length, code]).toEqual([25, 0]);
   expect(stdout).not.toMatch(/left behind|still pending/);
 
   // Two cases and a child of each drew from four sources.

@@ -115,6 +115,10 @@ for (const name of ['random_a', 'random_b']) {
   });
 }
 
+test('preloading_leaves_no_trace', () => {
+  EXPECT_STREQ('\n', execFileSync('sh', ['-c', 'echo $LD_PRELOAD'], { encoding: 'utf8' }));
+});
+
 test('signals_as_in_c', () => {
   const status = readFileSync('/proc/self/status', 'utf8');
   for (const set of ['SigBlk', 'SigIgn', 'SigCgt']) {
