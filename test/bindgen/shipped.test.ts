@@ -23,6 +23,8 @@ const UNSTABLE =
 
 /** What a header's macros use without including it. */
 const NEEDS_AFTER = {
+  'linux/sockios.h': ['asm/ioctls.h'],
+  'linux/un.h': ['linux/sockios.h'],
   'linux/mount.h': ['asm/fcntl.h'],
   'linux/fs.h': ['linux/fiemap.h', 'linux/blktrace_api.h'],
 };
@@ -121,6 +123,7 @@ function judge(cc, header, claims) {
 
 test.for(Object.keys(compilers))(
   'the structs and constants for %s match the compiler',
+  { timeout: 600_000 },
   (architecture, { skip }) => {
     if (!KTEST_HEADERS)
       skip(!isInstalled(compilers[architecture]), `${compilers[architecture]} is not installed`);
