@@ -19,7 +19,8 @@
         "native/sequence.cc",
         "native/signals.cc",
         "native/supervisor.cc",
-        "native/syscall.cc"
+        "native/syscall.cc",
+        "native/workers.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
       "libraries": ["-ldl"],

@@ -18,6 +18,7 @@ void ExportSequence(Napi::Object exports);
 void ExportSignals(Napi::Object exports);
 void ExportSupervisor(Napi::Object exports);
 void ExportSyscall(Napi::Object exports);
+void ExportWorkers(Napi::Object exports);
 
 Napi::Value ThrowErrno(Napi::Env env, const char* call) {
   Napi::Error::New(env, std::string(call) + ": " + strerror(errno)).ThrowAsJavaScriptException();
@@ -45,6 +46,7 @@ static Napi::Object Init(Napi::Env, Napi::Object exports) {
   ktest::ExportSignals(exports);
   ktest::ExportSupervisor(exports);
   ktest::ExportSyscall(exports);
+  ktest::ExportWorkers(exports);
   return exports;
 }
 

@@ -1,6 +1,7 @@
 // The few functions for which libc is more than a system call.
 #include <arpa/inet.h>
 #include <grp.h>
+#include <sys/auxv.h>
 #include <sys/syscall.h>
 
 #include <cstring>
@@ -41,6 +42,19 @@ Napi::Value JsStrerror(const Napi::CallbackInfo& info) {
   return Napi::String::New(info.Env(), strerror(IntArgument(info, 0)));
 }
 
+Napi::Value JsSysconf(const Napi::CallbackInfo& info) {
+  errno = 0;
+  long value = sysconf(IntArgument(info, 0));
+  if (value < 0 && errno == 0) return info.Env().Null();
+  return Napi::Number::New(info.Env(), value < 0 ? -errno : value);
+}
+
+Napi::Value JsGetauxval(const Napi::CallbackInfo& info) {
+  errno = 0;
+  uint64_t value = getauxval(IntArgument(info, 0));
+  return errno ? info.Env().Null() : Napi::BigInt::New(info.Env(), value);
+}
+
 Napi::Value JsParseAddress(const Napi::CallbackInfo& info) {
   int result = inet_pton(IntArgument(info, 0), BytesOf(info[1]).c_str(), PointerArgument<void>(info, 2));
   return Napi::Number::New(info.Env(), result < 0 ? -errno : result);
@@ -57,6 +71,8 @@ Napi::Value JsFormatAddress(const Napi::CallbackInfo& info) {
 
 void ExportLibc(Napi::Object exports) {
   Export(exports, "strerror", JsStrerror);
+  Export(exports, "sysconf", JsSysconf);
+  Export(exports, "getauxval", JsGetauxval);
   Export(exports, "parseAddress", JsParseAddress);
   Export(exports, "formatAddress", JsFormatAddress);
   Export(exports, "setIds", JsSetIds);

@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "fork.h"
+#include "journal.h"
 #include "signal-queue.h"
 #include "syscall.h"
 
@@ -43,6 +44,8 @@ const pthread_key_t receiver_key = [] {
   return key;
 }();
 std::atomic<Receiver*> receivers{nullptr};
+// Where the journal counts failures.
+int failure_slot;
 
 Receiver* OwnReceiver() {
   return receivers ? static_cast<Receiver*>(pthread_getspecific(receiver_key)) : nullptr;
@@ -142,6 +145,7 @@ void OnSignal(int number, siginfo_t* info, void* context) {
     static const char kText[] =
         "A fault's JavaScript handler cannot run on this thread or on an alternate stack\n";
     Invoke({SYS_write, {STDERR_FILENO, reinterpret_cast<uintptr_t>(kText), sizeof kText - 1}});
+    if (current_journal) current_journal->slots[failure_slot]++;
     _exit(1);
   }
   errno = saved_errno;
@@ -212,6 +216,7 @@ void JoinLoop(Receiver& receiver) {
 void JsReceiveSignals(const Napi::CallbackInfo& info) {
   SignalQueue* queue = SignalQueue::Create();
   if (!queue) return void(ThrowErrno(info.Env(), "mmap"));
+  failure_slot = IntArgument(info, 1);
   auto* receiver = new Receiver();
   receiver->env = info.Env();
   receiver->queue = queue;

@@ -58,7 +58,8 @@ export function output(value: Pointer, name: string, size: Int = 0): Register {
   if (value === null) return 0;
   if (typeof value === 'number' || typeof value === 'bigint') return long(value, name);
   const view = viewOf(value) ?? refuse(TypeError, name, 'a buffer view, a struct, an address or null', value);
-  if (size >= 0 && size <= view.byteLength) return view;
+  // A size that is no integer is refused where it is checked itself, under its own name.
+  if ((size >= 0 && size <= view.byteLength) || !Number.isInteger(Number(size))) return view;
   const wanted = `${size} bytes long (to overrun it on purpose, pass its addressOf)`;
   return refuse(RangeError, name, wanted, view.byteLength);
 }

@@ -7,11 +7,11 @@ export type { Int } from './arguments';
 export * from './calls/clocks';
 export * from './calls/control-messages';
 export * from './calls/credentials';
-export * from './calls/errors';
 export * from './calls/files';
 export * from './calls/futex';
 export * from './calls/inodes';
 export * from './calls/ioctl';
+export * from './calls/libc';
 export * from './calls/memory';
 // These three differ from the headers' values, and being named here makes them win.
 export { MAP_FAILED } from './calls/memory';
@@ -28,7 +28,9 @@ export * from './calls/seccomp';
 export * from './calls/socket-addresses';
 export * from './calls/sockets';
 export * from './calls/wait';
+export { type Checkpoint, checkpoint, waitUntilBlocked } from './concurrency/checkpoint';
 export { clone, clone3, fork } from './concurrency/clone';
+export { resultOf, type Sequence, type SequenceStep, sequence } from './concurrency/sequence';
 export { errno, errnoName, setErrno } from './errno';
 export * from './generated';
 export { SIG_ERR, type SignalAction, sigaction, signal } from './signals/actions';
@@ -46,5 +48,6 @@ export {
 } from './signals/sets';
 export * from './struct';
 export { syscall, syscall64 } from './syscall';
+export { type Thread, thread } from './threads/thread';
 
 yieldToRunningCopy(module, 'ktest/sys');

@@ -5,6 +5,7 @@ import C = require('../generated');
 import { addressOf } from '../address';
 import { type Int, input, int, long, refuse, word } from '../arguments';
 import { call } from '../call';
+import { runAtEnd } from '../concurrency/hooks';
 import { native, type Register } from '../native';
 import type { Pointer, Word } from '../struct';
 
@@ -59,10 +60,10 @@ export function acct(path: Pointer): number {
   return call(C.SYS_acct, input(path, 'path'));
 }
 
-/** Ends the process at once, with no cleanups and no teardown. */
+/** Ends the process with no cleanups and no teardown. It waits only for threads that are neither joined nor detached. */
 export function _exit(status: Int): never {
   const code = int(status, 'status');
-  native.runQueuedHandlers();
+  runAtEnd();
   return native.exit(code);
 }
 

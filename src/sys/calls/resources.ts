@@ -36,6 +36,11 @@ export function getrandom(buf: Word, size: Int, flags: Int): number {
   return call(C.SYS_getrandom, output(buf, 'buf', size), long(size, 'size'), int(flags, 'flags'));
 }
 
+export function sched_getcpu(): number {
+  const cpu = new Uint32Array(1);
+  return call(C.SYS_getcpu, cpu, 0, 0) < 0 ? -1 : cpu[0];
+}
+
 export function sched_yield(): number {
   return call(C.SYS_sched_yield);
 }

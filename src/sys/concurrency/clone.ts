@@ -6,8 +6,9 @@ import { afterFork } from '../../runtime/identity';
 import { bits, type Int, input, lengthOf, long, output } from '../arguments';
 import { tryMemcpy } from '../calls/memory';
 import { decodeResult } from '../errno';
-import { native, type Register } from '../native';
+import { bitsOf, native, type Register } from '../native';
 import { bytesOf, type Word } from '../struct';
+import { beforeFork, inChild } from './hooks';
 
 /** arm64 has neither fork nor vfork. */
 export const FORKING_CALLS = [C.SYS_clone, C.SYS_clone3, C.SYS_fork, C.SYS_vfork].filter(Boolean) as number[];
@@ -19,24 +20,21 @@ interface Request {
 
 const PLAIN: Request = { flags: 0n, hasStack: false };
 
-const contentOf = (register: Register): bigint =>
-  ArrayBuffer.isView(register) ? native.addressOf(register) : BigInt(register ?? 0);
-
 /** Arguments that cannot be read count as plain, and get the kernel's own error. */
 function readClone3(pointer: Register, size: bigint): Request {
   if (BigInt.asUintN(64, size) < C.CLONE_ARGS_SIZE_VER0) return PLAIN;
   const args = new C.clone_args();
   if (ArrayBuffer.isView(pointer) && pointer.byteLength >= C.CLONE_ARGS_SIZE_VER0) {
     bytesOf(pointer).copy(bytesOf(args));
-  } else if (tryMemcpy(args, contentOf(pointer), C.CLONE_ARGS_SIZE_VER0)) {
+  } else if (tryMemcpy(args, bitsOf(pointer), C.CLONE_ARGS_SIZE_VER0)) {
     return PLAIN;
   }
   return { flags: args.flags, hasStack: args.stack !== 0n && args.stack_size !== 0n };
 }
 
 function requestOf(number: number, [first, second]: Register[]): Request {
-  if (number === C.SYS_clone3) return readClone3(first, contentOf(second));
-  if (number === C.SYS_clone) return { flags: contentOf(first), hasStack: contentOf(second) !== 0n };
+  if (number === C.SYS_clone3) return readClone3(first, bitsOf(second));
+  if (number === C.SYS_clone) return { flags: bitsOf(first), hasStack: bitsOf(second) !== 0n };
   return PLAIN;
 }
 
@@ -49,8 +47,9 @@ function hazardOf(number: number, { flags, hasStack }: Request): string | undefi
 
 function bothReturn(fork: () => number): number {
   native.runQueuedHandlers();
+  for (const prepare of beforeFork) prepare();
   const result = fork();
-  if (result === 0) afterFork();
+  if (result === 0) for (const listener of [afterFork, ...inChild]) listener();
   native.runQueuedHandlers();
   return decodeResult(result);
 }

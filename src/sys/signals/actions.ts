@@ -4,8 +4,9 @@ import C = require('../generated');
 
 import { isMainThread } from 'node:worker_threads';
 import { inJob } from '../../runtime/journal';
+import { Slot } from '../../runtime/protocol';
 import { type Int, int, long, refuse, viewOf } from '../arguments';
-import { atEnd } from '../concurrency/at-end';
+import { atEnd } from '../concurrency/hooks';
 import { decodeResult } from '../errno';
 import { native } from '../native';
 import { bytesOf, type Memory } from '../struct';
@@ -85,7 +86,7 @@ export function sigaction(signum: Int, act: SignalAction | null, oldact: SignalA
   const handler = act === null ? C.SIG_DFL : handlerOf(act);
   const action = act && encode(handler, act);
   const isFunction = typeof handler === 'function';
-  if (isFunction && !isReceiving) native.receiveSignals(dispatch);
+  if (isFunction && !isReceiving) native.receiveSignals(dispatch, Slot.Failures);
   isReceiving ||= isFunction;
 
   native.runQueuedHandlers();
