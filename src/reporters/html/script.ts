@@ -21,11 +21,8 @@ function element(tag, className, ...children) {
 }
 
 function markDifferences(text) {
-  return text.split('\n').flatMap((line) => {
-    if (!/^\s*[0-9a-f]{4,}: /.test(line)) return line + '\n';
-    const parts = (line + '\n').split(/(<[0-9a-f]{2}>)/);
-    return parts.map((part, index) => (index % 2 ? element('mark', '', part) : part));
-  });
+  const parts = text.split(/(<[0-9a-f]{2}>(?<=^ *[0-9a-f]{4,16}: .{4,200}))/m);
+  return parts.map((part, index) => (index % 2 ? element('mark', '', part) : part));
 }
 
 function logView(log) {
@@ -34,7 +31,6 @@ function logView(log) {
   const text = over > 0 ? log.slice(0, half) + '\n[' + over + ' characters left out]\n' + log.slice(-half) : log;
   const view = element('pre', '');
   for (const part of markDifferences(text.replace(/\n$/, ''))) view.append(part);
-  view.normalize();
   if (over <= 0) return [view];
   const href = URL.createObjectURL(new Blob([log], { type: 'text/plain' }));
   return [view, Object.assign(element('a', '', 'Save the whole log'), { href, download: 'log.txt' })];

@@ -15,7 +15,7 @@ export const style = `
 }
 * { box-sizing: border-box; }
 body {
-  display: grid; grid-template-columns: minmax(0, 25rem) minmax(0, 1fr); gap: 1.5rem 2.5rem; align-items: start;
+  display: grid; grid-template-columns: minmax(0, 28rem) minmax(0, 1fr); gap: 1.5rem 2.5rem; align-items: start;
   max-width: 100rem; margin: 0 auto; padding: 1.5rem 2rem 4rem;
   background: var(--page); color: var(--text); font: 14px/1.45 system-ui, sans-serif;
 }
