@@ -12,6 +12,7 @@ const commands = new Map<string, () => Promise<Command>>([
   ['diff', () => import('./diff')],
   ['bindgen', () => import('./bindgen')],
   ['list', () => import('./list')],
+  ['doc', () => import('./doc')],
 ]);
 
 async function dispatch(args: string[]): Promise<number> {

@@ -18,6 +18,7 @@ type Outcome = Pick<CaseResult, 'status' | 'reason'>;
 export interface Entry {
   name: string;
   file: string;
+  /** 0 for a program. */
   line: number;
   feature: string;
   description: string;
@@ -60,7 +61,7 @@ function needsInWords(needs: Requirements): string {
     arch,
   } = needs;
   return [
-    root !== undefined && (root ? 'root' : 'not root'),
+    root && 'root',
     ...caps,
     kernel && `kernel ${kernel}`,
     ...kconfig,

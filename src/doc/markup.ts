@@ -15,7 +15,7 @@ const COLUMNS: [title: string, cell: (entry: Entry) => string][] = [
   ['Description', ({ description }) => description],
   ['Needs', ({ needs }) => needs],
   ['Attributes', ({ attributes }) => attributes],
-  ['Source', ({ file, line }) => `${file}:${line}`],
+  ['Source', ({ file, line }) => (line ? `${file}:${line}` : file)],
   ['Result', ({ status, reason }) => (reason ? `${status}: ${reason}` : status)],
 ];
 

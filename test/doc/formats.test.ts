@@ -128,7 +128,7 @@ test('CSV has a row for each case, with the rate of every level above it', () =>
 
 test('every need is put into words', () => {
   const requires = {
-    root: false,
+    root: true,
     caps: ['CAP_BPF'],
     kernel: '>=6.1',
     modules: ['tls'],
@@ -139,7 +139,7 @@ test('every need is put into words', () => {
     arch: ['x86_64', 'arm64'],
   };
   expect(buildCatalogue('', [listed('a', {}, { requires })]).sections[0].entries[0].needs).toBe(
-    'not root, CAP_BPF, kernel >=6.1, module tls, program ip, file /dev/kvm, 2 CPUs, 1G of memory, arch x86_64 or arm64',
+    'root, CAP_BPF, kernel >=6.1, module tls, program ip, file /dev/kvm, 2 CPUs, 1G of memory, arch x86_64 or arm64',
   );
 });
 
