@@ -108,7 +108,7 @@ test('many cases come a page at a time, and a long log can be saved whole', asyn
   const page = await open(aRun([...many, aCase('loud', 'fail', { log: [output(log)] })]));
   await page.click('#more');
   expect(await names(page)).toHaveLength(400);
-  expect((await page.textContent('pre')).endsWith('the end\n')).toBe(true);
+  expect((await page.textContent('pre')).endsWith('line\nthe end')).toBe(true);
   const [download] = await Promise.all([
     page.waitForEvent('download'),
     page.click('text=Save the whole log'),
