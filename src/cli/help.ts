@@ -27,6 +27,15 @@ Running:
   --kconfig FILE         the kernel's configuration, for \`requires\`
   --kernel-log FILE|off  where to look for kernel reports (default /dev/kmsg)
 
+Another kernel:
+  --kernel PATH          boot this image or build tree in QEMU, and run the tests there
+  --modules DIR          its modules, where they are not found beside it
+  --load-module NAME     load a module before any file; may be repeated
+  --kernel-args TEXT     add to its command line
+  --qemu-args TEXT       add to QEMU's, such as '-m 4G -smp 8'
+  --run-isolated file|case  boot afresh for each
+  --console-log FILE     where its console goes (default ktest-console.log)
+
 Results:
   --reporter NAME[=FILE] tap (default), ktap, pretty, json, junit, kernelci, html, lava or ptest; may be repeated
   --fail-on-skip         a skip is a failure

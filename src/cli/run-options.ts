@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import type { Shard } from '../plan/arrange';
 import type { NameFilter } from '../plan/name-filter';
 import { UserError } from '../util/user-error';
+import { GUEST_FLAGS, guestOptions, withQemuArgsJoined } from '../vm/options';
 import { parseFlags, positiveNumber, wholeNumber } from './flags';
 
 const value = { type: 'string' } as const;
@@ -56,12 +57,13 @@ function withShuffleSeed(args: string[]): string[] {
   return args.map((word, index) => (word === '--shuffle' && index < end ? seeded : word));
 }
 
-export function parseRunOptions(args: string[]) {
+/** A command that cannot boot a guest refuses `--kernel`, or it would load the files on the host. */
+export function parseRunOptions(args: string[], { canBoot = false } = {}) {
   const {
     values: flags,
     positionals,
     tokens,
-  } = parseFlags(withShuffleSeed(args), { ...NAME_FILTERS, ...FLAGS });
+  } = parseFlags(withShuffleSeed(withQemuArgsJoined(args)), { ...NAME_FILTERS, ...FLAGS, ...GUEST_FLAGS });
   const read = <T>(name: keyof typeof FLAGS, parse: (flag: string, text: string) => T): T | undefined =>
     typeof flags[name] === 'string' ? parse(`--${name}`, flags[name]) : undefined;
   const count = (name: keyof typeof FLAGS, least: number) =>
@@ -70,9 +72,13 @@ export function parseRunOptions(args: string[]) {
     token.kind === 'option' ? [{ flag: token.name as string, value: token.value ?? '' }] : [],
   );
   const isKeptForRerun = ({ flag }: NameFilter) =>
-    /^(?:timeout|kconfig|kernel|fail-on-skip|strict-xfail)/.test(flag);
+    /^(?:timeout|kconfig|kernel|modules|load-module|qemu-args|fail-on-skip|strict-xfail)/.test(flag);
+  const guest = guestOptions(given, positionals);
+  if (guest && !canBoot)
+    throw new UserError('to list the cases under another kernel, use: ktest --kernel PATH --list [--json]');
   return {
     paths: positionals,
+    guest,
     help: flags.help,
     version: flags.version,
     list: flags.list,

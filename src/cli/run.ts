@@ -1,8 +1,8 @@
 // The main job: runs test files.
 
 import { openReporters } from '../reporters';
-import { countFailures } from '../results/events';
-import { planRun, runPlan } from '../runner/run';
+import { countFailures, type Totals } from '../results/events';
+import { planRun, type RunListeners, runPlan } from '../runner/run';
 import { type Session, withSession } from '../supervision/session';
 import { UserError } from '../util/user-error';
 import { parseRunOptions, type RunOptions } from './run-options';
@@ -10,13 +10,19 @@ import { warn } from './warn';
 
 const MOST_RERUN_HINTS = 10;
 
+async function runCases(session: Session, options: RunOptions, listeners: RunListeners): Promise<Totals> {
+  const { guest } = options;
+  if (guest) return (await import('../vm')).runInGuest(session, { ...options, guest }, listeners);
+  return runPlan(session, await planRun(session, options), options, listeners);
+}
+
 export async function runOnce(session: Session, options: RunOptions): Promise<number> {
   const report = await openReporters(options.reporters, 'tap', () => {
     // Ctrl-C also ends the reader of a pipe, and that must not count as a second Ctrl-C.
     if (!session.limits.interruption) session.limits.interrupt('the reader of the output has left');
   });
   const reruns = new Set<string>();
-  const totals = await runPlan(session, await planRun(session, options), options, {
+  const totals = await runCases(session, options, {
     warn,
     emit(event) {
       if (event.type === 'case-end' && event.rerun && reruns.size < MOST_RERUN_HINTS) reruns.add(event.rerun);
@@ -31,12 +37,18 @@ export async function runOnce(session: Session, options: RunOptions): Promise<nu
 }
 
 export async function main(args: string[]): Promise<number> {
-  const options = parseRunOptions(args);
+  const options = parseRunOptions(args, { canBoot: true });
   if (options.help || options.version) {
     process.stdout.write(
       options.help ? (await import('./help')).HELP : `${require('../../package.json').version}\n`,
     );
     return 0;
+  }
+  const { guest } = options;
+  if (guest && options.noFork) throw new UserError('--no-fork does not go with --kernel');
+  if (guest && options.list) {
+    const { listInGuest } = await import('../vm');
+    return withSession(options, (session) => listInGuest(session, { ...options, guest }, warn));
   }
   if (options.list) return (await import('./list')).printList(options);
   if (options.json) throw new UserError('--json goes with `ktest list`; for results, use --reporter json');

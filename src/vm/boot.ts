@@ -1,0 +1,62 @@
+// Boots guests from one recipe: with KVM if that turns out to work, and emulated otherwise.
+
+import { existsSync } from 'node:fs';
+import { Guest, type GuestContext, GuestLost } from './guest';
+import type { GuestSettings } from './protocol';
+import { type Accelerator, type BootRecipe, chosenAccelerator, startQemu } from './qemu';
+
+/** How much longer every limit is under emulation. */
+const EMULATION_SCALE = 10;
+const BOOT_SECONDS = 60;
+/** A KVM that works has the kernel talking long before this. */
+const KVM_SILENCE_SECONDS = 15;
+
+export class Booter {
+  /** The guest's kernel, once one has booted. */
+  release?: string;
+  #accelerator: Accelerator;
+  #mayFallBack: boolean;
+
+  constructor(
+    private readonly recipe: BootRecipe,
+    private readonly given: GuestSettings,
+    private readonly context: GuestContext,
+  ) {
+    const chosen = chosenAccelerator(recipe.qemuArgs);
+    this.#accelerator = chosen ?? 'kvm';
+    this.#mayFallBack = !chosen;
+  }
+
+  get settings(): GuestSettings {
+    const scale = this.#accelerator === 'kvm' ? 1 : EMULATION_SCALE;
+    return { ...this.given, timeoutScale: (this.given.timeoutScale ?? 1) * scale };
+  }
+
+  /** Throws `GuestLost` if the guest does not come up. */
+  async boot(): Promise<Guest> {
+    const guest = new Guest(startQemu(this.recipe, this.#accelerator), this.context);
+    const { settings } = this;
+    const limit = BOOT_SECONDS * (settings.timeoutScale ?? 1);
+    const seconds = () => (this.#mayFallBack && guest.console.isSilent ? KVM_SILENCE_SECONDS : limit);
+    try {
+      this.release = (await guest.call('start', settings, { seconds })).release;
+      this.#mayFallBack = false;
+      return guest;
+    } catch (error) {
+      await guest.stop();
+      if (!this.#isFaultOfKvm(error, guest)) throw error;
+      this.#accelerator = 'tcg';
+      this.#mayFallBack = false;
+      const emulated = await this.boot();
+      const why = (guest.qemu.complaints() || (error as Error).message).split('\n', 1)[0];
+      if (existsSync('/dev/kvm'))
+        this.context.warn(`KVM does not work here, so the guest is emulated (${why})`);
+      return emulated;
+    }
+  }
+
+  #isFaultOfKvm(error: unknown, { console, qemu }: Guest): boolean {
+    if (!this.#mayFallBack || !(error instanceof GuestLost) || error.kind === 'interrupted') return false;
+    return console.isSilent || /kvm/i.test(qemu.complaints());
+  }
+}

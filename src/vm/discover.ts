@@ -1,0 +1,48 @@
+// Learns the files' cases in a guest, since they may depend on its kernel and its devices.
+
+import type { PlannedFile } from '../plan/discover';
+import type { TestFile } from '../plan/find-files';
+import { GuestLost } from './guest';
+import { consoleEvents, type Guests } from './guests';
+
+function unloadable(file: TestFile, lost: GuestLost): PlannedFile {
+  const { name } = file;
+  const isInterrupted = lost.kind === 'interrupted';
+  const reason = isInterrupted ? lost.message : `while loading: ${lost.message}`;
+  return {
+    ...file,
+    cases: [{ id: { name, file: name, fullName: name }, index: 0, obstacle: { status: 'error', reason } }],
+    signature: '',
+    log: isInterrupted ? [] : consoleEvents(lost),
+  };
+}
+
+/** A module can bring devices that a file makes cases for, so a file is loaded again if one came after it. */
+export async function discoverInGuest(guests: Guests, files: TestFile[]): Promise<PlannedFile[]> {
+  const planned: PlannedFile[] = [];
+  /** The count of module loads that each file has seen. One that killed the guest gets no second chance. */
+  const seen = files.map(() => -1);
+  let at = 0;
+  try {
+    for (;;) {
+      const guest = await guests.ready();
+      at = seen.indexOf(Math.min(...seen));
+      if (seen[at] >= guests.moduleLoads) return planned;
+      seen[at] = guests.moduleLoads;
+      try {
+        const what = { file: files[at], isOnlyFile: files.length === 1 };
+        planned[at] = await guest.call('discover', what, guests.patience);
+        guests.require(planned[at].cases);
+      } catch (error) {
+        if (!(error instanceof GuestLost) || error.kind === 'interrupted') throw error;
+        planned[at] = unloadable(files[at], error);
+        seen[at] = Infinity;
+        await guests.discard();
+        if (seen.every((count) => count === Infinity)) return planned;
+      }
+    }
+  } catch (error) {
+    if (!(error instanceof GuestLost)) throw error;
+    return files.map((file, index) => planned[index] ?? unloadable(file, error));
+  }
+}

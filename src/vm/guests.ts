@@ -1,0 +1,125 @@
+// Keeps a guest ready, with the modules that the run needs, and boots another when one is lost.
+
+import type { PlannedCase } from '../plan/discover';
+import type { LogEvent } from '../results/events';
+import type { Obstacle } from '../supervision/host';
+import { Limits } from '../supervision/limits';
+import { UserError } from '../util/user-error';
+import type { Booter } from './boot';
+import { type Guest, GuestLost, type Patience } from './guest';
+import type { ModuleCatalogue } from './modules/catalogue';
+import { canonical } from './modules/modinfo';
+
+/** What the host adds to a limit that the guest enforces itself, before it takes the guest for hung. */
+const GRACE_SECONDS = 30;
+
+export interface Hindrance {
+  obstacle: Obstacle;
+  log: LogEvent[];
+}
+
+export const consoleEvents = ({ consoleText }: GuestLost): LogEvent[] =>
+  consoleText ? [{ type: 'log', kind: 'failure', text: `The guest's console:\n${consoleText}` }] : [];
+
+export class BootFailure extends UserError {
+  constructor(
+    readonly reason: string,
+    readonly log: LogEvent[],
+  ) {
+    super([reason, ...log.map(({ text }) => text)].join('\n'));
+  }
+}
+
+export class Guests {
+  #current?: Guest;
+  /** What `requires` has named, and of those the ones that the current guest has been asked for. */
+  readonly #required = new Set<string>();
+  readonly #loaded = new Set<string>();
+  readonly #broken = new Map<string, Hindrance>();
+  /** Counts the loads of required modules, each of which may change what a file declares. */
+  moduleLoads = 0;
+
+  constructor(
+    readonly booter: Booter,
+    private readonly catalogue: ModuleCatalogue,
+    /** From `--load-module`. */
+    private readonly preloads: string[],
+    private readonly warn: (text: string) => void,
+  ) {}
+
+  /** How long to wait for something with this limit of its own. */
+  secondsFor(declared?: number): number {
+    return new Limits(this.booter.settings).seconds(declared) + GRACE_SECONDS;
+  }
+
+  get patience(): Patience {
+    return { seconds: () => this.secondsFor() };
+  }
+
+  /** Has every guest from now on load the modules that these cases name. */
+  require(cases: PlannedCase[]): void {
+    for (const name of cases.flatMap(({ declared }) => declared?.requires.modules ?? []))
+      if (this.catalogue.has(name)) this.#required.add(canonical(name));
+  }
+
+  /** Set if a module that the case needs could not be loaded. */
+  hindranceTo({ declared }: PlannedCase): Hindrance | undefined {
+    const all = (declared?.requires.modules ?? []).flatMap((name) => this.#broken.get(canonical(name)) ?? []);
+    return all.find(({ obstacle }) => obstacle.status === 'error') ?? all[0];
+  }
+
+  /** Throws `BootFailure`, or `GuestLost` when the run is interrupted. */
+  async ready(): Promise<Guest> {
+    for (;;) {
+      const guest = this.#current ?? (await this.#boot());
+      const next = [...this.#required].find((name) => !this.#loaded.has(name) && !this.#broken.has(name));
+      if (!next) return guest;
+      const hindrance = await this.#load(guest, next);
+      if (hindrance) this.#broken.set(next, hindrance);
+      if (hindrance?.obstacle.status !== 'error') continue;
+      this.warn(hindrance.obstacle.reason);
+      await this.discard();
+    }
+  }
+
+  async discard(): Promise<void> {
+    await this.#current?.stop();
+    this.#current = undefined;
+    this.#loaded.clear();
+  }
+
+  async #boot(): Promise<Guest> {
+    const guest = await this.booter.boot().catch((error) => {
+      if (!(error instanceof GuestLost) || error.kind === 'interrupted') throw error;
+      throw new BootFailure(`the guest did not boot: ${error.message}`, consoleEvents(error));
+    });
+    this.#current = guest;
+    for (const name of this.preloads) {
+      const hindrance = await this.#load(guest, name);
+      if (hindrance) throw new BootFailure(`--load-module: ${hindrance.obstacle.reason}`, hindrance.log);
+    }
+    return guest;
+  }
+
+  async #load(guest: Guest, name: string): Promise<Hindrance | undefined> {
+    const fault = (what: string, log: LogEvent[]): Hindrance => ({
+      obstacle: { status: 'error', reason: `while loading the module ${name}: ${what}` },
+      log,
+    });
+    try {
+      const { isNew, refusal, report } = await guest.call('loadModule', name, this.patience);
+      this.#loaded.add(name);
+      if (isNew) this.moduleLoads++;
+      if (report)
+        return fault(report[0], [
+          { type: 'log', kind: 'failure', text: `Kernel report:\n${report.join('\n')}` },
+        ]);
+      if (!refusal) return undefined;
+      const reason = `needs module ${name}, which does not load: ${refusal.split('\n').at(-1)}`;
+      return { obstacle: { status: 'skip', reason }, log: [] };
+    } catch (error) {
+      if (!(error instanceof GuestLost) || error.kind === 'interrupted') throw error;
+      return fault(error.message, consoleEvents(error));
+    }
+  }
+}

@@ -1,0 +1,47 @@
+// What the host and the agent in a guest say to each other: one JSON value a line, on a port of their own.
+
+import type { PlannedFile } from '../plan/discover';
+import type { TestFile } from '../plan/find-files';
+import type { LogEvent } from '../results/events';
+import type { RunSettings } from '../runner/run';
+import type { Verdict } from '../runner/verdict';
+import type { LimitOptions } from '../supervision/limits';
+
+export const PORT_NAME = 'ktest';
+/** Where the guest keeps what the host has sent along. */
+export const GUEST_FOLDER = '/run/ktest';
+
+export type GuestSettings = RunSettings & LimitOptions;
+
+export interface ModuleOutcome {
+  /** It was not in the kernel before. */
+  isNew: boolean;
+  /** What modprobe said, if it failed. */
+  refusal?: string;
+  /** A kernel report that the load caused. */
+  report?: string[];
+}
+
+/** Each request with its answer. One is open at a time. */
+export interface Calls {
+  start(settings: GuestSettings): { release: string };
+  loadModule(name: string): ModuleOutcome;
+  discover(what: { file: TestFile; isOnlyFile: boolean }): PlannedFile;
+  list(args: string[]): { code: number | null; stdout: string; stderr: string };
+  run(files: PlannedFile[]): null;
+}
+
+export type HostMessage = { type: 'call'; name: keyof Calls; argument: unknown } | { type: 'proceed' };
+
+/** `at` counts the cases of a `run` request. A case that is `starting` waits for the host's `proceed`. */
+export type CaseMessage =
+  | { type: 'starting'; at: number }
+  | { type: 'log'; at: number; event: LogEvent }
+  | { type: 'ended'; at: number; verdict: Verdict };
+
+export type GuestMessage =
+  | CaseMessage
+  | { type: 'alive' }
+  | { type: 'answer'; value: unknown }
+  | { type: 'refusal' | 'warning'; text: string }
+  | { type: 'read'; path: string };

@@ -1,0 +1,101 @@
+// Starts one QEMU, which cannot outlive this process and leaves no file behind.
+
+import { spawn } from 'node:child_process';
+import { closeSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import type { Duplex } from 'node:stream';
+import { MFD_CLOEXEC, memfd_create } from '../sys';
+import { architecture } from './architecture';
+import { SHARE_TAG } from './initramfs';
+import { PORT_NAME } from './protocol';
+
+export interface BootRecipe {
+  qemu: string;
+  busybox: string;
+  image: string;
+  initramfs: Buffer;
+  kernelArgs: string[];
+  qemuArgs: string[];
+}
+
+export type Accelerator = 'kvm' | 'tcg';
+
+export interface Qemu {
+  port: Duplex;
+  console: Duplex;
+  /** Resolves once it is gone and all its output has been heard, to how it ended if that was not cleanly. */
+  ended: Promise<string | undefined>;
+  /** What it has printed itself. */
+  complaints(): string;
+  kill(): void;
+}
+
+const [PORT_FD, CONSOLE_FD, INITRAMFS_FD, LEASH_FD] = [3, 4, 5, 6];
+
+/** The leash closes however this process ends, and the watcher then kills its own process group. */
+const ON_A_LEASH = `{ read -r _; kill -KILL 0; } <&${LEASH_FD} >&- 2>&- ${PORT_FD}>&- ${CONSOLE_FD}>&- &
+exec "$@" ${LEASH_FD}<&-`;
+
+/** The accelerator that the user has chosen, if any. */
+export function chosenAccelerator(qemuArgs: string[]): Accelerator | undefined {
+  const match = /(?:^| )--?(?:enable-|accel )(\w+)|\baccel=(\w+)/.exec(qemuArgs.join(' '));
+  return match ? ((match[1] ?? match[2]) === 'kvm' ? 'kvm' : 'tcg') : undefined;
+}
+
+function qemuArguments({ image, kernelArgs, qemuArgs }: BootRecipe, accelerator: Accelerator): string[] {
+  const { machine, emulatedCpu, kernelArgs: forMachine } = architecture();
+  const unlessGiven = (flag: string, value: string) =>
+    qemuArgs.includes(flag) || qemuArgs.includes(`-${flag}`) ? [] : [flag, value];
+  return [
+    ...['-nodefaults', '-no-user-config', '-no-reboot', '-display', 'none', '-machine', machine],
+    ...(chosenAccelerator(qemuArgs) ? [] : ['-accel', accelerator]),
+    ...unlessGiven('-cpu', accelerator === 'kvm' ? 'host' : emulatedCpu),
+    ...unlessGiven('-smp', `${Math.max(2, Math.min(availableParallelism(), 4))}`),
+    ...unlessGiven('-m', '2G'),
+    ...['-chardev', `socket,id=ktest-console,fd=${CONSOLE_FD}`, '-serial', 'chardev:ktest-console'],
+    ...['-chardev', `socket,id=ktest-port,fd=${PORT_FD}`, '-device', 'virtio-serial-pci,max_ports=2'],
+    ...['-device', `virtserialport,chardev=ktest-port,name=${PORT_NAME}`],
+    ...['-fsdev', 'local,id=ktest-files,path=/,security_model=none,readonly=on,multidevs=remap'],
+    ...['-device', `virtio-9p-pci,fsdev=ktest-files,mount_tag=${SHARE_TAG}`],
+    ...['-kernel', image, '-initrd', `/proc/self/fd/${INITRAMFS_FD}`],
+    // With -no-reboot, the reboot after a panic ends QEMU.
+    ...['-append', [forMachine, 'panic=-1 loglevel=7 printk.devkmsg=on', ...kernelArgs].join(' ')],
+    ...qemuArgs,
+  ];
+}
+
+export function startQemu(recipe: BootRecipe, accelerator: Accelerator): Qemu {
+  const initramfs = memfd_create('initramfs', MFD_CLOEXEC);
+  writeFileSync(initramfs, recipe.initramfs);
+  const command = [recipe.qemu, ...qemuArguments(recipe, accelerator)];
+  const child = spawn(recipe.busybox, ['-c', ON_A_LEASH, 'sh', ...command], {
+    argv0: 'sh',
+    stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe', initramfs, 'pipe'],
+    // A group of its own: the watcher kills nothing else, and Ctrl-C reaches only ktest.
+    detached: true,
+  });
+  closeSync(initramfs);
+  const streams = child.stdio as unknown as Duplex[];
+  let complaints = '';
+  for (const stream of streams) stream?.on('error', () => {});
+  for (const stream of streams.slice(1, 3)) {
+    stream.on('data', (chunk) => {
+      complaints = (complaints + chunk).slice(-4000);
+    });
+  }
+  const kill = () => void streams[LEASH_FD].destroy();
+  child.on('exit', kill);
+  const ended = new Promise<string | undefined>((resolve) => {
+    child.on('error', ({ message }) => resolve(`could not be started: ${message}`));
+    child.on('close', (code, signal) =>
+      resolve(signal ? `was killed by ${signal}` : code ? `exited with code ${code}` : undefined),
+    );
+  });
+  return {
+    port: streams[PORT_FD],
+    console: streams[CONSOLE_FD],
+    ended,
+    complaints: () => complaints.trim(),
+    kill,
+  };
+}

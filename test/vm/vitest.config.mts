@@ -1,0 +1,14 @@
+import { resolve } from 'node:path';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    root: resolve(import.meta.dirname, '../..'),
+    include: ['test/vm/**/*.test.ts'],
+    // One guest at a time: an emulated one keeps two cores busy.
+    fileParallelism: false,
+    // Only a guard against hangs: no test judges speed.
+    testTimeout: 1_800_000,
+    hookTimeout: 1_800_000,
+  },
+});
