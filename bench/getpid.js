@@ -8,8 +8,8 @@ const { join } = require('node:path');
 const koffi = require('koffi');
 const { getpid, SYS_getpid, syscall } = require('../dist/sys');
 
-const CALLS = 100_000;
-const ROUNDS = 9;
+const CALLS = 20_000;
+const ROUNDS = 25;
 
 const C_LOOP = `#include <unistd.h>
 void loop(int calls) { while (calls--) getpid(); }`;

@@ -15,7 +15,7 @@ export function callWide(number: number, ...args: Register[]): Int {
   return decodeResult(enterKernel(number, ...args));
 }
 
-function refuseToRound(number: number, result: bigint): never {
+function refuseToRound(number: number, result: Int): never {
   throw new RangeError(
     `system call ${number} returned ${result}, which a number would round: pass a bigint argument, or use syscall64`,
   );
@@ -26,10 +26,10 @@ export function call(number: number, ...args: Register[]): number {
   return typeof result === 'number' ? result : refuseToRound(number, result);
 }
 
+const isBigInt = (value: unknown): boolean => typeof value === 'bigint';
+
 /** Keeps the promise of `Result`. */
-export function callFor<Arguments>(number: number, ...args: Register[]): Result<Arguments> {
-  const result = callWide(number, ...args);
-  if (typeof result === 'bigint' && !args.some((each) => typeof each === 'bigint'))
-    refuseToRound(number, result);
+export function resultFor<Arguments>(number: number, args: unknown[], result: Int): Result<Arguments> {
+  if (isBigInt(result) && !args.some(isBigInt)) refuseToRound(number, result);
   return result as Result<Arguments>;
 }

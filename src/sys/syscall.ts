@@ -3,12 +3,14 @@
 import C = require('./generated');
 
 import { type Int, int, refuse, word } from './arguments';
-import { callFor, callWide, type Result } from './call';
+import { type Result, resultFor } from './call';
 import { cloneByNumber, FORKING_CALLS } from './concurrency/clone';
 import { stopCachingCwd } from './cwd';
-import type { Register } from './native';
+import { decodeResult } from './errno';
+import { native, type Register } from './native';
 import type { Pointer } from './struct';
 
+const enterKernel = native.syscall;
 const NAMES = [1, 2, 3, 4, 5, 6].map((position) => `argument ${position}`);
 const MOVING_CALLS = [C.SYS_chdir, C.SYS_fchdir, C.SYS_chroot, C.SYS_pivot_root, C.SYS_setns];
 const SPECIAL_CALLS = new Set([...FORKING_CALLS, ...MOVING_CALLS, C.SYS_rt_sigreturn]);
@@ -30,6 +32,24 @@ export function prepareFor(number: number): boolean {
   return FORKING_CALLS.includes(number);
 }
 
+function invoke(number: number, args: Pointer[]): Int {
+  const registers = toRegisters(args);
+  if (prepareFor(number)) return cloneByNumber(number, registers);
+  // V8 calls a native function faster when it can count the arguments.
+  switch (registers.length) {
+    case 0:
+      return decodeResult(enterKernel(number));
+    case 1:
+      return decodeResult(enterKernel(number, registers[0]));
+    case 2:
+      return decodeResult(enterKernel(number, registers[0], registers[1]));
+    case 3:
+      return decodeResult(enterKernel(number, registers[0], registers[1], registers[2]));
+    default:
+      return decodeResult(enterKernel(number, ...registers));
+  }
+}
+
 /**
  * Returns -1 and sets `errno()` on failure. A result beyond 2 ** 53 is never rounded: it is a bigint if an
  * argument was one, and a RangeError if not.
@@ -39,14 +59,10 @@ export function prepareFor(number: number): boolean {
  */
 export function syscall<Args extends Pointer[]>(number: Int, ...args: Args): Result<Args[number]> {
   const checked = int(number, 'number');
-  const registers = toRegisters(args);
-  if (prepareFor(checked)) return cloneByNumber(checked, registers);
-  return callFor<Args[number]>(checked, ...registers);
+  return resultFor<Args[number]>(checked, args, invoke(checked, args));
 }
 
 /** Like `syscall`, with the whole signed result as a bigint. */
 export function syscall64(number: Int, ...args: Pointer[]): bigint {
-  const checked = int(number, 'number');
-  const registers = toRegisters(args);
-  return BigInt(prepareFor(checked) ? cloneByNumber(checked, registers) : callWide(checked, ...registers));
+  return BigInt(invoke(int(number, 'number'), args));
 }

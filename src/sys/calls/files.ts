@@ -3,7 +3,7 @@
 import C = require('../generated');
 
 import { type Int, input, int, lengthOf, long, output, word } from '../arguments';
-import { call, callFor, type Result } from '../call';
+import { call, callWide, type Result, resultFor } from '../call';
 import type { Pointer, Word } from '../struct';
 
 export function open(path: Pointer, flags: Int, mode: Int = 0): number {
@@ -135,7 +135,8 @@ export function pwritev2(fd: Int, iov: Word, iovcnt: Int, offset: Int, flags: In
 }
 
 export function lseek<Offset extends Int>(fd: Int, offset: Offset, whence: Int): Result<Offset> {
-  return callFor<Offset>(C.SYS_lseek, int(fd, 'fd'), long(offset, 'offset'), int(whence, 'whence'));
+  const position = callWide(C.SYS_lseek, int(fd, 'fd'), long(offset, 'offset'), int(whence, 'whence'));
+  return resultFor<Offset>(C.SYS_lseek, [offset], position);
 }
 
 export function sendfile(out_fd: Int, in_fd: Int, offset: Word, count: Int): number {
