@@ -19,7 +19,7 @@ const KERNEL_ARCH = { x64: 'x86_64', arm64: 'arm64' };
 /** A header's own workings, which no test names. */
 const INTERNAL = /^(_|X86_(?!EFLAGS_)|CX86_|CR0_|HWCAP|old|compat_|FRAME_SIZE$|HZ$)/;
 const NOT_INTERNAL =
-  /^(__NR_(?!syscalls)|_IOC_|_LINUX_CAP|__W(ALL|CLONE|NOTHREAD)$|__user_cap_|__kernel_(timespec|itimerspec)$|__X32_|__O_TMPFILE$)/;
+  /^(__NR_(?!syscalls)|_IOC_|_SC_|_LINUX_CAP|__W(ALL|CLONE|NOTHREAD)$|__user_cap_|__kernel_(timespec|itimerspec)$|__X32_|__O_TMPFILE$)/;
 
 const isPublic = (name) => !INTERNAL.test(name) || NOT_INTERNAL.test(name);
 

@@ -1173,6 +1173,13 @@ export const epoll_params: $.StructType<epoll_params> = $layout<epoll_params>('e
   busy_poll_usecs: [0, 'u32'], busy_poll_budget: [4, 'u16'], prefer_busy_poll: [6, 'u8'], __pad: [7, 'u8'],
 }));
 
+export interface inotify_event extends $.Struct {
+  wd: number; mask: number; cookie: number; len: number; get name(): $.Bytes; set name(v: $.Init<$.Bytes>);
+}
+export const inotify_event: $.StructType<inotify_event> = $layout<inotify_event>('inotify_event', 16, 4, () => ({
+  wd: [0, 'i32'], mask: [4, 'u32'], cookie: [8, 'u32'], len: [12, 'u32'], name: [16, ['u8', 0]],
+}));
+
 export interface signalfd_siginfo extends $.Struct {
   ssi_signo: number; ssi_errno: number; ssi_code: number; ssi_pid: number; ssi_uid: number; ssi_fd: number;
   ssi_tid: number; ssi_band: number; ssi_overrun: number; ssi_trapno: number; ssi_status: number;

@@ -13,15 +13,16 @@ import { minor, msghdr, open, packAttribute, packControl, packNetlink, pause, po
 import { ptrace, raise, read, recvfrom, rlimit, sched_getaffinity, seccomp_notif, sendto, setrlimit } from 'ktest/sys';
 import { sizeof, sockaddr_in, socket, stat, struct_stat, syscall, sysconf, timespec, tryMemcpy } from 'ktest/sys';
 import { unpackAttributes, unpackNetlink, usleep, waitpid, write } from 'ktest/sys';
-import { _IO, _IOC_DIR, _IOC_NR, _IOC_READ, _IOC_SIZE, _IOC_TYPE, _IOR, _IOW, _IOWR, AF_INET } from 'ktest/sys';
-import { AF_INET6, AF_NETLINK, AT_PAGESZ, CLOCK_MONOTONIC, CMSG_DATA, CMSG_FIRSTHDR, CMSG_LEN } from 'ktest/sys';
-import { CMSG_NXTHDR, CMSG_SPACE, CPU_COUNT, CPU_ISSET, CPU_SET, CPU_SETSIZE, EBADF, EINVAL, EIO } from 'ktest/sys';
-import { ENOENT, EPOLL_CTL_ADD, EPOLLET, EPOLLIN, FICLONERANGE, FS_IOC_GETFLAGS, IFF_LOOPBACK } from 'ktest/sys';
-import { IFLA_IFNAME, INADDR_LOOPBACK, NETLINK_ROUTE, NLM_F_REQUEST, NS_GET_USERNS, NSIO, O_RDONLY } from 'ktest/sys';
-import { POLLIN, PROT_READ, PROT_WRITE, PTRACE_PEEKDATA, PTRACE_TRACEME, RLIMIT_FSIZE, RTM_GETLINK } from 'ktest/sys';
-import { RTM_NEWLINK, S_ISCHR, S_ISREG, SECCOMP_IOCTL_NOTIF_RECV, SEGV_MAPERR, SIGCHLD, SIGCONT } from 'ktest/sys';
-import { SIGKILL, SIGSTOP, SOCK_DGRAM, SOCK_RAW, SYS_chdir, WCONTINUED, WEXITSTATUS, WIFCONTINUED } from 'ktest/sys';
-import { WIFEXITED, WIFSIGNALED, WIFSTOPPED, WTERMSIG, WUNTRACED } from 'ktest/sys';
+import { _IO, _IOC_DIR, _IOC_NR, _IOC_READ, _IOC_SIZE, _IOC_TYPE, _IOR, _IOW, _IOWR, _SC_PAGESIZE } from 'ktest/sys';
+import { AF_INET, AF_INET6, AF_NETLINK, AT_PAGESZ, CLOCK_MONOTONIC, CMSG_DATA, CMSG_FIRSTHDR } from 'ktest/sys';
+import { CMSG_LEN, CMSG_NXTHDR, CMSG_SPACE, CPU_COUNT, CPU_ISSET, CPU_SET, CPU_SETSIZE, EBADF } from 'ktest/sys';
+import { EINVAL, EIO, ENOENT, EPOLL_CTL_ADD, EPOLLET, EPOLLIN, FICLONERANGE, FS_IOC_GETFLAGS } from 'ktest/sys';
+import { IFF_LOOPBACK, IFLA_IFNAME, INADDR_LOOPBACK, NETLINK_ROUTE, NLM_F_REQUEST, NS_GET_USERNS } from 'ktest/sys';
+import { NSIO, O_RDONLY, POLLIN, PROT_READ, PROT_WRITE, PTRACE_PEEKDATA, PTRACE_TRACEME } from 'ktest/sys';
+import { RLIMIT_FSIZE, RTM_GETLINK, RTM_NEWLINK, S_ISCHR, S_ISREG, SECCOMP_IOCTL_NOTIF_RECV } from 'ktest/sys';
+import { SEGV_MAPERR, SIGCHLD, SIGCONT, SIGKILL, SIGSTOP, SOCK_DGRAM, SOCK_RAW, SYS_chdir } from 'ktest/sys';
+import { WCONTINUED, WEXITSTATUS, WIFCONTINUED, WIFEXITED, WIFSIGNALED, WIFSTOPPED, WTERMSIG } from 'ktest/sys';
+import { WUNTRACED } from 'ktest/sys';
 import { mapPage, newPipe, statusOf } from './support';
 
 test('the working folder stays true', () => {
@@ -134,6 +135,7 @@ test('limits and affinity', () => {
 });
 
 test('what libc knows', () => {
+  EXPECT_EQ(getpagesize(), sysconf(_SC_PAGESIZE));
   EXPECT_EQ(getpagesize(), getauxval(AT_PAGESZ));
   EXPECT_ERRNO(EINVAL, sysconf(-5));
   deepEqual([getauxval(9999), errno()], [0n, ENOENT]);
