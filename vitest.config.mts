@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: ['test/vm/**'],
+    exclude: ['test/vm/**', 'test/package/**'],
     // The default leaves a core idle, and most tests wait for a child process.
     maxWorkers: '100%',
     // Only a guard against hangs: no test judges speed.
