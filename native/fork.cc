@@ -42,10 +42,6 @@ Napi::Value JsIsOwner(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(), IsOwner());
 }
 
-Napi::Value JsLoopAlive(const Napi::CallbackInfo& info) {
-  return Napi::Boolean::New(info.Env(), uv_loop_alive(LoopOf(info.Env())));
-}
-
 Napi::Value JsLoopUsable(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(), DescriptorsIntact());
 }
@@ -94,7 +90,6 @@ bool IsOwner() {
 void ExportFork(Napi::Object exports) {
   Export(exports, "fork", JsFork);
   Export(exports, "isOwner", JsIsOwner);
-  Export(exports, "loopAlive", JsLoopAlive);
   Export(exports, "loopUsable", JsLoopUsable);
   Export(exports, "requestsInFlight", JsRequestsInFlight);
 }

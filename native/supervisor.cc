@@ -124,6 +124,8 @@ class Supervisor {
   void BecomeJob() {
     for (int fd : {channel_, signal_fd_, spare_.output_fd, command_ ? command_->fd : -1}) close(fd);
     job_.Release();
+    // Node marks it close-on-exec.
+    fcntl(STDIN_FILENO, F_SETFD, 0);
     current_journal = spare_.journal;
     setpgid(0, 0);
     BecomeOwner();

@@ -6,6 +6,7 @@ import type { ListedCase } from '../results/metadata';
 import { planRun, type RunSettings } from '../runner/run';
 import type { LimitOptions } from '../supervision/limits';
 import { type Session, withSession } from '../supervision/session';
+import { groupBy } from '../util/group-by';
 import { UserError } from '../util/user-error';
 import { parseRunOptions, type RunOptions } from './run-options';
 
@@ -73,24 +74,11 @@ export function list(settings: RunSettings & LimitOptions): Promise<Listing> {
   );
 }
 
-export async function listCases(paths: string[]): Promise<ListedCase[]> {
-  return (await list({ paths })).cases;
-}
-
-function groupBy(cases: ListedCase[], key: 'file' | 'fixture'): Map<string, ListedCase[]> {
-  const groups = new Map<string, ListedCase[]>();
-  for (const each of cases) {
-    if (!groups.has(each[key])) groups.set(each[key], []);
-    groups.get(each[key])?.push(each);
-  }
-  return groups;
-}
-
 /** The C harness's table: under each fixture, its variants and its tests stand side by side. */
 function table(cases: ListedCase[]): string[] {
   const row = (...[fixture = '', variant = '', test = '']: string[]) =>
     `${fixture.padEnd(20)} ${variant.padEnd(25)} ${test}`;
-  const blocks = [...groupBy(cases, 'fixture')].map(([fixture, members]) => {
+  const blocks = [...groupBy(cases, ({ fixture }) => fixture)].map(([fixture, members]) => {
     const column = (key: 'variant' | 'test') => [...new Set(members.map((each) => escapeField(each[key])))];
     const [variants, tests] = [column('variant'), column('test')];
     const height = Math.max(variants.length, tests.length);
@@ -102,7 +90,7 @@ function table(cases: ListedCase[]): string[] {
 }
 
 function tables(cases: ListedCase[]): string[] {
-  const files = groupBy(cases, 'file');
+  const files = groupBy(cases, ({ file }) => file);
   return [...files].flatMap(([file, members]) => {
     if (!members[0].test) return `# ${escapeField(file)} is a program`;
     return files.size > 1 ? [`# ${escapeField(file)}`, ...table(members)] : table(members);

@@ -1,6 +1,6 @@
 // Picks the command and turns its outcome into the exit code. Each command loads only when it is asked for.
 
-import { UserError } from '../util/user-error';
+import { ClosedPipe, UserError } from '../util/user-error';
 
 interface Command {
   /** Resolves to the exit code. */
@@ -28,6 +28,7 @@ export function start(args: string[]): void {
       process.exitCode = code;
     },
     (error) => {
+      if (error instanceof ClosedPipe) return;
       process.stderr.write(
         `ktest: ${error instanceof UserError ? error.message : (error?.stack ?? error)}\n`,
       );

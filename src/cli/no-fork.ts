@@ -141,6 +141,7 @@ if (require.main === module) {
   openReporters(options.reporters, 'tap').then((emit) => {
     native.openOwnJournal();
     prepareProcess();
+    native.retireHelperThreads();
     process.nextTick(drive, orQuit(runHere(options, emit)));
   }, quit);
 }

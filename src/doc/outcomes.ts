@@ -6,21 +6,13 @@ import type { Outcome } from '../diff/load';
 import { escapeField } from '../reporters/tap-text';
 import type { Status } from '../results/events';
 import type { ListedCase } from '../results/metadata';
+import { groupBy } from '../util/group-by';
 
 /** Of several results for one case, the last in this order stands. */
 const GRAVITY: Status[] = ['skip', 'pass', 'xpass', 'xfail', 'missing', 'error', 'fail'];
 
 /** A name as it survives a result line. */
 const asWritten = (name: string) => escapeField(name).trim();
-
-function groupBy(cases: ListedCase[], keyOf: (listed: ListedCase) => string): Map<string, ListedCase[]> {
-  const groups = new Map<string, ListedCase[]>();
-  for (const listed of cases) {
-    const key = keyOf(listed);
-    if (!groups.get(key)?.push(listed)) groups.set(key, [listed]);
-  }
-  return groups;
-}
 
 function oneEndsWithOther(a: string, b: string): boolean {
   const [x, y] = [a, b].map((path) => `/${normalize(path).replace(/^(?:\.\.\/|\/)+/, '')}`);

@@ -64,7 +64,6 @@ interface Addon {
 
   /** True in a job's own process; false in its forks. */
   isOwner(): boolean;
-  loopAlive(): boolean;
   /** False once the test has closed the event loop's descriptors. */
   loopUsable(): boolean;
   requestsInFlight(): number;

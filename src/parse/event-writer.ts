@@ -1,6 +1,7 @@
 // Names the cases and emits them inside their suites. Some logs name a suite only on its result line,
 // after its cases; those cases wait here until then.
 
+import { WHOLE_SUITE } from '../reporters/tap-text';
 import type { CaseId, CaseResult, Emit } from '../results/events';
 import { type LogLine, logEvent } from './case-log';
 import type { Header, Level } from './level';
@@ -86,9 +87,11 @@ export class EventWriter {
   private identify({ name, file }: Case, level: Level): CaseId {
     const suite = this.suites.at(-1);
     if (!suite) return { name, file: file ?? level.header.file ?? '', fullName: name };
-    // A case named as its suite stands for the suite as a whole.
-    const fullName = name === suite.name ? suite.fullName : suite.prefix + name;
-    return { name, file: file ?? suite.file, fullName };
+    const isWhole = name === suite.name || name === WHOLE_SUITE;
+    const id = isWhole
+      ? { name: suite.name, fullName: suite.fullName }
+      : { name, fullName: suite.prefix + name };
+    return { ...id, file: file ?? suite.file };
   }
 
   private enter(keys: (Level | string)[], level: Level): void {

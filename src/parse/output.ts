@@ -1,8 +1,6 @@
 // Standard output for the commands that print without a reporter.
 
-import { standardOutput } from '../reporters/sinks';
-import { systemErrorText } from '../util/text-file';
-import { UserError } from '../util/user-error';
+import { cannotWrite, standardOutput } from '../reporters/sinks';
 
 export async function openStandardOutput(): Promise<(text: string) => void> {
   const output = await standardOutput.open();
@@ -10,7 +8,7 @@ export async function openStandardOutput(): Promise<(text: string) => void> {
     try {
       output.write(text);
     } catch (error) {
-      throw new UserError(`cannot write to standard output: ${systemErrorText(error)}`);
+      throw cannotWrite(standardOutput.label, error);
     }
   };
 }

@@ -1,5 +1,6 @@
 // Sharding, repeating and shuffling.
 
+import { groupBy } from '../util/group-by';
 import type { PlannedCase, PlannedFile } from './discover';
 
 export interface Shard {
@@ -47,12 +48,9 @@ export function shuffleCases(files: PlannedFile[], seed: number): PlannedFile[] 
       .sort((a, b) => a.key - b.key)
       .map(({ item }) => item);
   return shuffled(files).map((file) => {
-    const groups = new Map<unknown, PlannedCase[]>();
-    for (const each of file.cases) {
-      const key = each.declared?.hasSuiteHooks ? each.declared.fixture : each;
-      if (!groups.has(key)) groups.set(key, []);
-      groups.get(key)?.push(each);
-    }
+    const groups = groupBy(file.cases, (each) =>
+      each.declared?.hasSuiteHooks ? each.declared.fixture : each,
+    );
     return { ...file, cases: shuffled([...groups.values()]).flatMap(shuffled) };
   });
 }

@@ -1,7 +1,7 @@
 // Turns `--reporter NAME[=FILE]` flags into one consumer of events. A reporter loads only when it is named.
 
 import type { Emit } from '../results/events';
-import { UserError } from '../util/user-error';
+import { ClosedPipe, UserError } from '../util/user-error';
 import { Batch } from './batch';
 import type { ReporterFactory } from './reporter';
 import { cannotWrite, locate, type Place, standardOutput } from './sinks';
@@ -50,14 +50,19 @@ function refuseSharedPlaces(choices: Choice[]): void {
   }
 }
 
-/** A reporter that fails hears no more events, and adds its message to `failures`. */
-async function start({ load, place }: Choice, failures: string[], onClosedPipe?: () => void): Promise<Emit> {
+/** A reporter that fails hears no more events, and adds its error to `failures`. */
+async function start(
+  { load, place }: Choice,
+  failures: UserError[],
+  onClosedPipe?: () => void,
+): Promise<Emit> {
   const destination = place.open();
   let failed = false;
   const fail = (error: unknown) => {
     if (failed) return;
-    if (onClosedPipe && (error as NodeJS.ErrnoException).code === 'EPIPE') onClosedPipe();
-    else failures.push(cannotWrite(place.label, error).message);
+    const failure = cannotWrite(place.label, error);
+    if (onClosedPipe && failure instanceof ClosedPipe) onClosedPipe();
+    else failures.push(failure);
     failed = true;
   };
   const batch = new Batch(destination, fail);
@@ -89,7 +94,7 @@ export async function openReporters(
   const choices = specs.map(choose);
   if (!choices.some(({ place }) => place.id === standardOutput.id)) choices.unshift(choose(fallback));
   refuseSharedPlaces(choices);
-  const failures: string[] = [];
+  const failures: UserError[] = [];
   const consumers: Emit[] = [];
   for (const choice of choices) consumers.push(await start(choice, failures, onClosedPipe));
   return (event) => {
@@ -97,6 +102,9 @@ export async function openReporters(
     if (!failures.length) return;
     // Between suites, no case is running and no teardown is due.
     const isPointless = event.type === 'suite-start' && failures.length === consumers.length;
-    if (event.type === 'run-end' || isPointless) throw new UserError(failures.join('; '));
+    if (event.type !== 'run-end' && !isPointless) return;
+    throw failures.length === 1
+      ? failures[0]
+      : new UserError(failures.map(({ message }) => message).join('; '));
   };
 }

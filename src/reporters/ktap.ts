@@ -3,9 +3,10 @@
 import { type CaseResult, countCases, countFailures, emptyTotals, type Totals } from '../results/events';
 import { HeldText } from './held-text';
 import type { ReporterFactory } from './reporter';
-import { escapeField, logLines, resultLine, totalsLine } from './tap-text';
+import { escapeField, logLines, resultLine, totalsLine, WHOLE_SUITE } from './tap-text';
 
 interface Level {
+  name?: string;
   results: number;
   totals: Totals;
   /** Set where the plan was not known in advance. */
@@ -18,8 +19,8 @@ function suiteLine(number: number, name: string, totals: Totals): string {
   return allSkipped ? `${line} # SKIP every case skipped` : line;
 }
 
-function caseLine(number: number, result: CaseResult): string {
-  const line = resultLine(number, result.name, result);
+function caseLine(number: number, result: CaseResult, suite: string | undefined): string {
+  const line = resultLine(number, result.name === suite ? WHOLE_SUITE : result.name, result);
   return result.timedOut && result.status === 'fail'
     ? `${line} # TIMEOUT ${escapeField(result.reason)}`
     : line;
@@ -35,7 +36,7 @@ export const create: ReporterFactory = (sink) => {
   const print = (line: string) => out.write(`${indent()}${line}\n`);
 
   function openLevel(planned: number | undefined, name?: string): void {
-    const level: Level = { results: 0, totals: emptyTotals() };
+    const level: Level = { name, results: 0, totals: emptyTotals() };
     levels.push(level);
     print('KTAP version 1');
     if (name !== undefined) print(`# Subtest: ${escapeField(name)}`);
@@ -61,7 +62,7 @@ export const create: ReporterFactory = (sink) => {
         return out.write(logLines(event, indent()));
       case 'case-end':
         for (const level of levels) level.totals[event.status]++;
-        return print(caseLine(nextNumber(), event));
+        return print(caseLine(nextNumber(), event, levels.at(-1)?.name));
       case 'suite-end': {
         const totals = closeLevel();
         return print(suiteLine(nextNumber(), event.name, totals));

@@ -3,7 +3,7 @@
 import * as fs from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { systemErrorText } from '../util/text-file';
-import { UserError } from '../util/user-error';
+import { ClosedPipe, UserError } from '../util/user-error';
 import { writeAll } from '../util/write-all';
 import type { Sink } from './reporter';
 import { Spool } from './spool';
@@ -81,9 +81,9 @@ function descriptorOf(realPath: string): number | undefined {
 }
 
 export function cannotWrite(label: string, error: unknown): UserError {
-  return error instanceof UserError
-    ? error
-    : new UserError(`cannot write ${label}: ${systemErrorText(error)}`);
+  if (error instanceof UserError) return error;
+  const isClosedPipe = label === standardOutput.label && (error as NodeJS.ErrnoException).code === 'EPIPE';
+  return new (isClosedPipe ? ClosedPipe : UserError)(`cannot write ${label}: ${systemErrorText(error)}`);
 }
 
 function explained<T>(label: string, act: () => T): T {

@@ -3,6 +3,9 @@
 import { type CaseResult, isFailure, type LogEvent, type Totals } from '../results/events';
 import { continuedLines, logText, oneLine } from './text';
 
+/** In KTAP, the name of a case that stands for its whole suite. kunit.py would take the suite's own for its end. */
+export const WHOLE_SUITE = '(as a whole)';
+
 /** A name or reason as it stands on a result line. */
 export function escapeField(text: string): string {
   return oneLine(text).replaceAll('#', '%23');

@@ -10,7 +10,8 @@ const asFrames = (_: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => fra
 /** Where `callee` was called from. */
 export function callSite(callee: CallableFunction): Site | undefined {
   const { prepareStackTrace, stackTraceLimit } = Error;
-  Error.prepareStackTrace = asFrames;
+  // A frozen `Error` costs the location, but must not throw before a failure is recorded.
+  if (!Reflect.set(Error, 'prepareStackTrace', asFrames)) return;
   // A built-in such as `forEach` may stand in between.
   Error.stackTraceLimit = 2;
   const trace = { stack: [] as NodeJS.CallSite[] };

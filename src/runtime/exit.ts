@@ -9,7 +9,8 @@ const nodeExit = process.exit;
 let finishing = false;
 let leave = native.exit;
 
-export function reallyExit(code: number): never {
+export function reallyExit(given: number | string): never {
+  const code = Number(given);
   // The kernel keeps eight bits, which would turn 256 into a pass.
   if (code !== (code & 0xff) && inJob() && native.isOwner()) {
     recordFailure({ type: 'error', text: `Exit code ${code} is out of range` });
@@ -35,5 +36,5 @@ export function takeOverExit(): void {
 export function finish(): void {
   finishing = true;
   if (process.listenerCount('exit') > 0) nodeExit();
-  else reallyExit(Number(process.exitCode ?? 0));
+  else reallyExit(process.exitCode ?? 0);
 }

@@ -2,6 +2,7 @@
 
 import { context } from '../harness/context';
 import { native } from '../native/addon';
+import { runningWorkers } from './workers';
 
 const state = new Uint32Array(4);
 let pid = process.pid;
@@ -36,6 +37,7 @@ function discardCachedEntropy(): void {
 export function afterFork(): void {
   pid = native.identify(state);
   discardCachedEntropy();
+  if (runningWorkers.size > 0) runningWorkers.clear();
   context.failures = 0;
   context.skipped = false;
   context.cleanups &&= [];

@@ -2,8 +2,11 @@
 
 import { native } from '../native/addon';
 import { drainTicks, type Steps } from './steps';
+import { runningWorkers } from './workers';
 
 const PATIENCE_MS = 500;
+/** For work that is under way, as against waiting for a time or an event that may never come. */
+const BUSY_PATIENCE_MS = 5000;
 /** These wait for others, not for something that the test has set in motion. */
 const PASSIVE = /Server|UDP|Signal|FSEvent|StatWatcher/;
 
@@ -13,9 +16,17 @@ const now = (): number => process.uptime() * 1000;
 
 let inherited: string[] = [];
 
+/** Node's own list of resources leaves these out. */
+function busyWork(): string[] {
+  return [
+    ...(runningWorkers.size > 0 ? ['Worker'] : []),
+    ...(native.requestsInFlight() > 0 ? ['Request'] : []),
+  ];
+}
+
+// Not `uv_loop_alive`: it is false inside a timer's callback, even with other timers pending.
 function pendingWork(): string[] {
-  if (!native.loopAlive()) return [];
-  const pending = process.getActiveResourcesInfo().filter((kind) => !PASSIVE.test(kind));
+  const pending = [...busyWork(), ...process.getActiveResourcesInfo().filter((kind) => !PASSIVE.test(kind))];
   for (const kind of inherited) {
     if (pending.includes(kind)) pending.splice(pending.indexOf(kind), 1);
   }
@@ -33,10 +44,17 @@ function* waitWhile(condition: () => boolean): Steps {
 /** Gives pending work a moment to finish, and returns the kinds that did not. */
 export function* finishPendingWork(): Steps<string[]> {
   yield drainTicks;
-  if (!native.loopAlive()) return [];
+  if (pendingWork().length === 0) return [];
   if (!native.isConfined() && native.loopUsable()) {
-    const deadline = now() + PATIENCE_MS;
-    yield* waitWhile(() => pendingWork().length > 0 && now() < deadline);
+    const started = now();
+    let [lastBusy, lastLook] = [started, started];
+    yield* waitWhile(() => {
+      if (busyWork().length > 0) lastBusy = Math.min(now(), started + BUSY_PATIENCE_MS);
+      // By the look before this one, so that a process that was kept off the CPU still runs what is overdue.
+      const inTime = lastLook < lastBusy + PATIENCE_MS;
+      lastLook = now();
+      return inTime && pendingWork().length > 0;
+    });
   }
   return [...new Set(pendingWork())];
 }
@@ -45,5 +63,5 @@ export function* finishPendingWork(): Steps<string[]> {
 export function* quiesce(): Steps {
   yield* finishPendingWork();
   yield* waitWhile(() => native.requestsInFlight() > 0);
-  inherited = native.loopAlive() ? process.getActiveResourcesInfo() : [];
+  inherited = process.getActiveResourcesInfo();
 }

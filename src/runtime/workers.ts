@@ -18,6 +18,9 @@ export interface WorkerSetup {
   unbuffered: StreamName[];
 }
 
+/** This process's workers that have not exited and hold the event loop open. */
+export const runningWorkers = new Set<object>();
+
 function ownEntry(file: string | URL, options: WorkerOptions): string | undefined {
   if (options.eval || (typeof file !== 'string' && file.protocol !== 'file:')) return;
   const path = typeof file === 'string' ? resolve(file) : fileURLToPath(file);
@@ -42,6 +45,13 @@ export function prepareWorkers(): void {
         ...options,
         execArgv: [...preload, ...(options.execArgv ?? [])],
       });
+      runningWorkers.add(this);
+      this.once('exit', () => runningWorkers.delete(this));
+    }
+
+    override unref(): void {
+      runningWorkers.delete(this);
+      super.unref();
     }
   }
   Object.assign(threads, { Worker });

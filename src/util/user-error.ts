@@ -2,3 +2,6 @@
 export class UserError extends Error {
   override name = 'UserError';
 }
+
+/** The reader of the output has left, as `head` does. That deserves no message. */
+export class ClosedPipe extends UserError {}

@@ -141,7 +141,7 @@ not ok 1 a.ts
   KTAP version 1
   # Subtest: b.ts
   1..1
-  not ok 1 b.ts # ERROR exited with code 3 while loading
+  not ok 1 (as a whole) # ERROR exited with code 3 while loading
 not ok 2 b.ts
   KTAP version 1
   # Subtest: c.ts

@@ -157,7 +157,7 @@ test('a closed pipe ends the run quietly', async () => {
       `for (let n = 0; n < 50; n++) test('t' + n, () => { while (!fs.existsSync('closed')); fs.appendFileSync('ran', 'x'); });`,
     ),
   });
-  const pipeline = `"${process.execPath}" "${bin}" t.ts | { head -2; exec <&-; touch closed; }`;
+  const pipeline = `"${process.execPath}" "${bin}" --kernel-log off t.ts | { head -2; exec <&-; touch closed; }`;
   expect(await run('sh', ['-c', pipeline], { cwd })).toMatchObject({
     stdout: 'TAP version 13\n1..50\n',
     stderr: '',

@@ -1,7 +1,9 @@
 // Cases that fail, or nearly do, in every way that could be mistaken for a pass.
 
 import assert from 'node:assert';
+import { pbkdf2 } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
+import { inspect } from 'node:util';
 import { Worker } from 'node:worker_threads';
 import { ASSERT_EQ, EXPECT_EQ, fixture, log, skip, test, testF, variant, xfail } from 'ktest';
 import {
@@ -51,6 +53,16 @@ test('caught_assert', () => {
   } catch {}
 });
 
+const caught = (check) => () => assert.throws(check);
+test(
+  'caught_with_frozen_error',
+  caught(() => Object.freeze(Error) && ASSERT_EQ(1, 2)),
+);
+test(
+  'caught_with_odd_value',
+  caught(() => ASSERT_EQ(1, { [inspect.custom]: () => JSON.parse('{') })),
+);
+
 test('caught_skip', () => {
   try {
     skip('still a skip');
@@ -77,6 +89,8 @@ test('worker_fails', async () => {
   await new Promise((resolve) => worker.on('exit', resolve));
 });
 
+test('forgotten_worker', () => void new Worker("require('ktest').EXPECT_EQ(1, 2)", { eval: true }));
+
 test('throws', () => JSON.parse('{'));
 test('throws_undefined', () => {
   throw undefined;
@@ -102,7 +116,12 @@ test('swallows_uncaught', async () => {
 test('never_settles', never);
 test('never_settles_without_listeners', () => process.removeAllListeners() && never());
 test('forgotten_await', () => void readFile(import.meta.filename).then(() => EXPECT_EQ(1, 2)));
+test('forgotten_request', () => pbkdf2('a', 'b', 10_000, 8, 'sha1', () => EXPECT_EQ(1, 2)));
 test('forgotten_timer', () => void setTimeout(() => EXPECT_EQ(1, 2), 10));
+test('forgotten_timer_behind_another', async () => {
+  setTimeout(() => EXPECT_EQ(1, 2), 100);
+  await new Promise((resolve) => setTimeout(resolve, 1));
+});
 test('leaves_interval', () => void setInterval(() => {}, 60_000));
 test('fails_in_exit_listener', () => void process.on('exit', () => EXPECT_EQ(1, 2)));
 test('sets_exit_code', () => {
