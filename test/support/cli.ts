@@ -25,9 +25,13 @@ export function start(program, args, { input, env, ...options }: Record<string, 
   });
   const seen = (wanted) =>
     new Promise((finish, fail) => {
-      const look = () => text.stdout.includes(wanted) && finish(text.stdout);
+      let tail = '';
+      const look = (chunk) => {
+        tail = tail.slice(-1000) + chunk;
+        if (tail.includes(wanted)) finish(text.stdout);
+      };
       child.stdout.on('data', look);
-      look();
+      look(text.stdout);
       done.then(
         () => fail(new Error(`ended without printing ${wanted}:\n${text.stdout}${text.stderr}`)),
         fail,
