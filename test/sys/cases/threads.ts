@@ -4,11 +4,11 @@ import { deepEqual, throws } from 'node:assert/strict';
 import { promises, readdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import { ASSERT_EQ, currentTest, EXPECT_EQ, EXPECT_ERRNO, EXPECT_NE, EXPECT_STREQ, skip, test } from 'ktest';
-import { chdir, checkpoint, close, close_range, errno, fork, futex, getpid, getppid, gettid } from 'ktest/sys';
-import { getuid, pause, raise, read, sched_yield, setuid, sigaction, signal, tgkill, thread } from 'ktest/sys';
+import { chdir, checkpoint, close, errno, fork, futex, getpid, getppid, gettid, getuid, pause } from 'ktest/sys';
+import { raise, read, rlimit, sched_yield, setrlimit, setuid, sigaction, signal, tgkill, thread } from 'ktest/sys';
 import { timespec, waitUntilBlocked, type Checkpoint } from 'ktest/sys';
-import { EBADF, EINTR, FUTEX_WAIT_PRIVATE, FUTEX_WAKE_PRIVATE, SECCOMP_RET_KILL_THREAD } from 'ktest/sys';
-import { SIGUSR1, SYS_getppid } from 'ktest/sys';
+import { EBADF, EINTR, FUTEX_WAIT_PRIVATE, FUTEX_WAKE_PRIVATE, RLIMIT_NOFILE } from 'ktest/sys';
+import { SECCOMP_RET_KILL_THREAD, SIGUSR1, SYS_getppid } from 'ktest/sys';
 import { filterCall, newPipe, statusOf, tidInThread } from './support';
 
 const ANSWER = 42;
@@ -142,6 +142,6 @@ test('setuid changes every thread', () => {
 test('what cannot go to a thread', () => {
   throws(() => thread(getpid), /^TypeError: thread: fn must be written in a test file/);
   throws(() => thread(() => {}, ...([new timespec()] as unknown as [])), /bytesOf/);
-  close_range(3, ~0, 0);
+  ASSERT_EQ(0, setrlimit(RLIMIT_NOFILE, new rlimit()));
   throws(() => thread(() => {}), /start threads first/);
 });
