@@ -53,5 +53,6 @@ Commands:
   parse     read results from logs
   diff      compare two runs
   doc       write a catalogue of a suite
+  install   write a folder that runs where there is no Node
   bindgen   write TypeScript bindings for a kernel header
 `;

@@ -11,6 +11,7 @@ const commands = new Map<string, () => Promise<Command>>([
   ['parse', () => import('./parse')],
   ['diff', () => import('./diff')],
   ['bindgen', () => import('./bindgen')],
+  ['install', () => import('./install')],
   ['list', () => import('./list')],
   ['doc', () => import('./doc')],
 ]);

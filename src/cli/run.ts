@@ -1,7 +1,7 @@
 // The main job: runs test files.
 
 import { openReporters } from '../reporters';
-import { countFailures, type Totals } from '../results/events';
+import { countFailures, type ResultEvent, type Totals } from '../results/events';
 import { planRun, type RunListeners, runPlan } from '../runner/run';
 import { type Session, withSession } from '../supervision/session';
 import { UserError } from '../util/user-error';
@@ -16,7 +16,12 @@ async function runCases(session: Session, options: RunOptions, listeners: RunLis
   return runPlan(session, await planRun(session, options), options, listeners);
 }
 
-export async function runOnce(session: Session, options: RunOptions): Promise<number> {
+/** `adapt` sees each event before the reporters do. */
+export async function runOnce(
+  session: Session,
+  options: RunOptions,
+  adapt = (event: ResultEvent) => event,
+): Promise<number> {
   const report = await openReporters(options.reporters, 'tap', () => {
     // Ctrl-C also ends the reader of a pipe, and that must not count as a second Ctrl-C.
     if (!session.limits.interruption) session.limits.interrupt('the reader of the output has left');
@@ -24,7 +29,8 @@ export async function runOnce(session: Session, options: RunOptions): Promise<nu
   const reruns = new Set<string>();
   const totals = await runCases(session, options, {
     warn,
-    emit(event) {
+    emit(original) {
+      const event = adapt(original);
       if (event.type === 'case-end' && event.rerun && reruns.size < MOST_RERUN_HINTS) reruns.add(event.rerun);
       report(event);
     },
