@@ -38,7 +38,7 @@ const runsAlone = ({ declared }: PlannedCase): boolean =>
   Boolean(declared && (declared.exclusive ?? setsValues(declared)));
 
 export async function execute(run: Run, plan: Plan, options: ExecuteOptions, emit: Emit): Promise<Totals> {
-  const started = performance.now();
+  const started = process.uptime();
   const totals = emptyTotals();
   const events = new OrderedEvents(emit);
   const lanes = new Lanes(options.jobs ?? 1);
@@ -78,6 +78,6 @@ export async function execute(run: Run, plan: Plan, options: ExecuteOptions, emi
     events.emitInTurn({ type: 'suite-end', name: file.name });
   }
   await lanes.idle();
-  emit({ type: 'run-end', totals, durationMs: performance.now() - started });
+  emit({ type: 'run-end', totals, durationMs: (process.uptime() - started) * 1000 });
   return totals;
 }
