@@ -20,6 +20,7 @@
         "native/signals.cc",
         "native/supervisor.cc",
         "native/syscall.cc",
+        "native/wakeups.cc",
         "native/workers.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],

@@ -9,6 +9,7 @@
 #include <cerrno>
 
 #include "dontfork.h"
+#include "wakeups.h"
 
 namespace ktest {
 namespace {
@@ -63,6 +64,7 @@ void RepairLoop(uv_loop_t* loop) {
   if (uv_loop_fork(loop) != 0) abort();
   // The parent's children are not ours. libuv handles SIGCHLD again at the next spawn.
   uv_signal_stop(&loop->child_watcher);
+  HoldWakeups(loop);
   witness_fd = loop->signal_pipefd[0];
   witness_inode = InodeOf(witness_fd);
 }

@@ -8,12 +8,15 @@
 #include "fork.h"
 #include "journal.h"
 #include "signals.h"
+#include "wakeups.h"
 
 namespace ktest {
 namespace {
 
 constexpr int64_t kMaxSafeInteger = (int64_t(1) << 53) - 1;
 constexpr size_t kWords = 7;
+// The same on every architecture, and missing from older headers.
+constexpr uint64_t kCloseRange = 436;
 
 napi_value ResultToJs(napi_env env, int64_t result) {
   napi_value value;
@@ -35,6 +38,8 @@ napi_value JsSyscall(napi_env env, napi_callback_info info) {
   Call call = {WordOf(env, values[0]), {}};
   for (size_t i = 1; i < count && i < kWords; i++) call.arguments[i - 1] = WordOf(env, values[i]);
 
+  // The loop may have turned since the fork.
+  if (call.number == kCloseRange) HoldWakeups(LoopOf(env));
   SignalWindow window;
   if (window.HandlerThrew()) return nullptr;
   int64_t result = Invoke(call);

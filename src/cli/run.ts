@@ -1,8 +1,7 @@
 // The main job: runs test files.
 
-import { openReporters } from '../reporters';
 import { countFailures, type ResultEvent, type Totals } from '../results/events';
-import { planRun, type RunListeners, runPlan } from '../runner/run';
+import type { RunListeners } from '../runner/run';
 import { type Session, withSession } from '../supervision/session';
 import { UserError } from '../util/user-error';
 import { parseRunOptions, type RunOptions } from './run-options';
@@ -13,6 +12,7 @@ const MOST_RERUN_HINTS = 10;
 async function runCases(session: Session, options: RunOptions, listeners: RunListeners): Promise<Totals> {
   const { guest } = options;
   if (guest) return (await import('../vm')).runInGuest(session, { ...options, guest }, listeners);
+  const { planRun, runPlan } = await import('../runner/run');
   return runPlan(session, await planRun(session, options), options, listeners);
 }
 
@@ -22,6 +22,8 @@ export async function runOnce(
   options: RunOptions,
   adapt = (event: ResultEvent) => event,
 ): Promise<number> {
+  // Loaded only now, while the zygote starts on another core.
+  const { openReporters } = await import('../reporters');
   const report = await openReporters(options.reporters, 'tap', () => {
     // Ctrl-C also ends the reader of a pipe, and that must not count as a second Ctrl-C.
     if (!session.limits.interruption) session.limits.interrupt('the reader of the output has left');

@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import { compileFunction } from 'node:vm';
 import type { Loader, TransformFailure, TransformOptions, TransformResult } from 'esbuild';
 import type { CompileRequest } from '../runtime/protocol';
-import { readTextFile } from '../util/text-file';
+import { readUnicodeFile } from '../util/text-file';
 import { COMMONJS_PARAMETERS, type CompileResult } from './compiled';
 import { isTypeScript } from './resolve';
 
@@ -51,7 +51,7 @@ function importedNames(code: string): Record<string, string[] | undefined> {
 }
 
 function* attempts({ path, asCommonJs }: CompileRequest): Attempts {
-  const source = readTextFile(path);
+  const source = readUnicodeFile(path);
   const loader: Loader = isTypeScript(path) ? 'ts' : 'js';
   const options: TransformOptions = {
     loader,

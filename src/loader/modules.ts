@@ -29,7 +29,7 @@ const modules = new Map<string, vm.Module>();
 const pathOfModule = new WeakMap<vm.Module, string>();
 /** Two graphs that share a module cannot be linked at once. */
 let linking: Promise<unknown> = Promise.resolve();
-/** Node 20.0 crashes on `import()` from a function that has been collected. */
+/** Node 20 crashes if a synthetic module, or a function that may call `import()`, is collected too soon. */
 const keptAlive: unknown[] = [];
 
 export function compileWith(chosen: Compiler): void {
@@ -86,9 +86,11 @@ function loadCommonJs(path: string, compiled: Compiled): unknown {
 function syntheticModule(exports: Exports, wanted?: string[]): vm.Module {
   const named = exports.named as Record<string, unknown>;
   const names = new Set(wanted?.filter((name) => name in named) ?? Object.keys(named)).add('default');
-  return new vm.SyntheticModule([...names], function () {
+  const module = new vm.SyntheticModule([...names], function () {
     for (const name of names) this.setExport(name, name === 'default' ? exports.default : named[name]);
   });
+  keptAlive.push(module);
+  return module;
 }
 
 function fileModule(path: string): vm.Module {

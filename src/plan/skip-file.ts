@@ -1,8 +1,7 @@
 // `--skip-file`: a name or glob a line, and comments after `#`.
 
 import { globMatcher } from '../util/glob';
-import { readTextFile } from '../util/text-file';
-import { UserError } from '../util/user-error';
+import { readUnicodeFile } from '../util/text-file';
 import type { PlannedCase } from './discover';
 import { namesOf } from './name-filter';
 
@@ -12,8 +11,7 @@ interface Entry {
 }
 
 function readEntries(path: string): Entry[] {
-  const text = readTextFile(path);
-  if (/[\0\uFFFD]/.test(text)) throw new UserError(`${path} is not UTF-8 text; save it as UTF-8`);
+  const text = readUnicodeFile(path);
   return text.split(/\r\n?|\n/).flatMap((line) => {
     // A `#` inside a name is part of the name.
     const [pattern, comment = ''] = line.split(/(?:^|\s)#(.*)/s).map((part) => part.trim());

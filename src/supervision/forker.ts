@@ -2,11 +2,12 @@
 
 import { FrameType } from '../native/addon';
 import type { CompileRequest, Report, Request } from '../runtime/protocol';
+import { UserError } from '../util/user-error';
 import { Channel } from './channel';
 import { Supervisor } from './supervisor';
 
 /** The process is gone, so the request has no answer. */
-export class ForkerGone extends Error {}
+export class ForkerGone extends UserError {}
 
 /** Forking and reaping run no user code, so only a process that someone has stopped takes this long. */
 const ANSWER_PATIENCE_MS = 60_000;
@@ -25,13 +26,14 @@ export class Forker {
     };
     this.channel.closed.then(() => {
       for (const { reject } of this.#awaited.splice(0))
-        reject(new ForkerGone('the process that forks it is gone'));
+        reject(new ForkerGone('the process that ktest forks from has died'));
     });
   }
 
   /** Without a request, waits for the reply that a host sends unasked. */
   ask(request?: Request, fd?: number): Promise<unknown> {
-    if (!this.channel.isOpen) return Promise.reject(new ForkerGone('the process that forks it is gone'));
+    if (!this.channel.isOpen)
+      return Promise.reject(new ForkerGone('the process that ktest forks from has died'));
     return new Promise((resolve, reject) => {
       this.#awaited.push({ resolve, reject });
       if (request) this.channel.send(FrameType.Message, request, fd);

@@ -1,5 +1,6 @@
 // Reads a user's text file whole, however their editor saved it.
 
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { UserError } from './user-error';
 
@@ -30,4 +31,14 @@ export function readUserFile(path: string): Buffer {
 
 export function readTextFile(path: string): string {
   return decodeText(readUserFile(path));
+}
+
+/** For text whose every character matters: in a legacy code page, different letters would all read as U+FFFD. */
+export function readUnicodeFile(path: string): string {
+  const bytes = readUserFile(path);
+  const text = decodeText(bytes);
+  const isUtf16 = bytes[0] >= 0xfe && bytes[0] + bytes[1] === 0xfe + 0xff;
+  if (isUtf16 || (isUtf8(bytes) && !/^.?\0/s.test(text))) return text;
+  const line = text.split(/[\0\uFFFD]/, 1)[0].split('\n').length;
+  throw new UserError(`${path}:${line}: not UTF-8 text; save the file as UTF-8`);
 }

@@ -104,6 +104,8 @@ const expected = {
     ),
     strict_fails_before: ['fail', WITH_SOURCE],
     only_the_exit_is_killed: ['fail', 'exited normally instead of by signal'],
+    collects_garbage_after_closing: ['pass'],
+    collects_garbage_after_await_and_close_range: ['pass'],
     forks_after_close_range: ['pass'],
   },
   output: {

@@ -80,6 +80,22 @@ test('helpers are found with or without their extension, and loaded once', async
   expect(messages(stdout)).toEqual(['2 2 index cjs cjs 7 pong alias', 'lazy required']);
 });
 
+test('a garbage collection while modules load loses none of them', async () => {
+  const cwd = scratch({
+    'collect.ts':
+      "import v8 from 'node:v8'; import vm from 'node:vm'; v8.setFlagsFromString('--expose-gc'); vm.runInNewContext('gc')();",
+    't.ts': `import './collect';\n${source("test('t', () => log(typeof fs.statSync));")}`,
+  });
+  expect(messages((await results(['t.ts'], { cwd })).stdout)).toEqual(['function']);
+});
+
+test('a file in a legacy code page is refused, since its letters would all be alike', async () => {
+  const cwd = scratch({ 't.ts': Buffer.from(source("test('t', () => EXPECT_EQ('é', 'è'));"), 'latin1') });
+  expect((await results(['t.ts'], { cwd })).cases).toMatchObject([
+    { status: 'error', reason: expect.stringContaining('t.ts:2: not UTF-8 text') },
+  ]);
+});
+
 test('packages load as Node loads them, addons too', async () => {
   const cwd = scratch({
     'node_modules/esm/package.json': '{ "type": "module", "exports": { "import": "./main.js" } }',

@@ -58,6 +58,19 @@ test('strict_fails_before', { signal: 'SIGKILL' }, () => {
 
 test('only_the_exit_is_killed', { signal: 'SIGSYS' }, () => killOn(sys.SYS_exit_group));
 
+const churn = () => Array.from({ length: 200_000 }, (_, index) => ({ index }));
+
+test('collects_garbage_after_closing', () => {
+  for (let fd = 3; fd < 64; fd++) sys.close(fd);
+  churn();
+});
+
+test('collects_garbage_after_await_and_close_range', async () => {
+  await new Promise((resolve) => setTimeout(resolve, 5));
+  ways.close_range();
+  churn();
+});
+
 test('forks_after_close_range', () => {
   ways.close_range();
   const status = new Int32Array(1);

@@ -1,7 +1,7 @@
 // Moves a function to another thread, which shares no objects with this one. That thread loads the function's
 // file again, and compiles its text in the file's top-level scope, at its own line and column.
 
-import vm, { compileFunction } from 'node:vm';
+import { compileFunction } from 'node:vm';
 import { COMPILED, COMPILED_FOR_REQUIRE, type Compiled } from '../../loader/compiled';
 import { compileHere, compileWith, importFile } from '../../loader/modules';
 import { compiledFiles } from '../../loader/stack-trace';
@@ -40,18 +40,8 @@ export function findSource(fn: CallableFunction, caller: Site | undefined): Func
   return refuse(TypeError, 'fn', 'written in a test file or in one that it imports by path', fn);
 }
 
-/** Node 20 crashes if a synthetic module is collected between linking and evaluation, as a young heap invites. */
-function keepSyntheticModules(): void {
-  class Kept extends vm.SyntheticModule {
-    static readonly all: Kept[] = [];
-    readonly place = Kept.all.push(this);
-  }
-  Object.assign(vm, { SyntheticModule: Kept });
-}
-
 /** Loads the file with a last line that hands its scope over. */
 async function openScope({ file, compiled }: FunctionSource): Promise<[Evaluate, unknown]> {
-  keepSyntheticModules();
   compileWith((request) => {
     const name = (request.asCommonJs ? COMPILED_FOR_REQUIRE : COMPILED) + request.path;
     const known = compiled.get(name);
