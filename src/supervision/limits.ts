@@ -3,6 +3,8 @@
 import { type JobState, lostState, type Supervisor } from './supervisor';
 
 const DEFAULT_SECONDS = 30;
+/** One Ctrl-C can arrive twice: from the terminal, and again from `npx` or `timeout`, which pass it on. */
+const ECHO_SECONDS = 2;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface LimitOptions {
@@ -22,6 +24,7 @@ export interface Watch {
 export class Limits {
   /** Why the run is being cut short. */
   interruption?: string;
+  #interruptedAt = Infinity;
   #interruptedTwice = false;
   readonly #watched = new Set<{ supervisor: Supervisor; isCleanup: boolean; cutShort?: boolean }>();
 
@@ -32,9 +35,10 @@ export class Limits {
     return Number(scaled.toPrecision(6));
   }
 
-  /** The first call kills what is under test and lets cleanups run. The second kills those too. */
+  /** The first call kills what is under test and lets cleanups run. A later one kills those too. */
   interrupt(why: string): void {
-    this.#interruptedTwice = this.interruption !== undefined;
+    this.#interruptedAt = Math.min(this.#interruptedAt, process.uptime());
+    this.#interruptedTwice = process.uptime() - this.#interruptedAt > ECHO_SECONDS;
     this.interruption ??= why;
     this.#killInterrupted();
   }

@@ -2,7 +2,7 @@
 
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { bin, run, scratch, startKtest } from '../support/cli';
+import { bin, run, scratch, start, startKtest } from '../support/cli';
 import { canUnshare, isRunning, runSource, source, strictTap } from '../support/results';
 
 const DAEMON = `
@@ -132,11 +132,23 @@ test('a second Ctrl-C stops a teardownParent that hangs', async () => {
       testF(fixture('f', { timeout: 1000, teardownParent: spin('cleaning') }), 't', spin('ready'));`),
   });
   const { child, seen, done } = startKtest(['t.ts'], { cwd });
-  for (const text of ['ready', 'cleaning']) {
-    await seen(text);
-    child.kill('SIGINT');
-  }
-  expect((await done).stdout).toContain('not ok 1 f.t # ERROR interrupted by SIGINT');
+  await seen('ready');
+  const impatient = setInterval(() => child.kill('SIGINT'), 200);
+  child.on('exit', () => clearInterval(impatient));
+  expect((await done).stdout).toMatch(/cleaning.*not ok 1 f.t # ERROR interrupted by SIGINT/s);
+});
+
+test('one Ctrl-C that npx passes on as well counts once', async () => {
+  const cwd = scratch({
+    't.ts':
+      source(`const teardownParent = () => new Promise((resolve) => setTimeout(resolve, 300)).then(() => log('cleaned'));
+      testF(fixture('f', { teardownParent }), 't', () => { log('ready'); for (;;); });`),
+  });
+  const command = `exec "${process.execPath}" "${bin}" t.ts`;
+  const { child, seen, done } = start('npx', ['-c', command], { cwd, detached: true });
+  await seen('ready');
+  process.kill(-child.pid, 'SIGINT');
+  expect((await done).stdout).toContain(':t:cleaned');
 });
 
 test('Ctrl-C while files load still gives a whole stream', async () => {
