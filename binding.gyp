@@ -9,6 +9,7 @@
         "native/descendants.cc",
         "native/dontfork.cc",
         "native/fork.cc",
+        "native/forker.cc",
         "native/helper_threads.cc",
         "native/journal.cc",
         "native/libc.cc",

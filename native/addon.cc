@@ -8,6 +8,7 @@ namespace ktest {
 
 void ExportChannel(Napi::Object exports);
 void ExportFork(Napi::Object exports);
+void ExportForker(Napi::Object exports);
 void ExportHelperThreads(Napi::Object exports);
 void ExportJournal(Napi::Object exports);
 void ExportLibc(Napi::Object exports);
@@ -16,7 +17,6 @@ void ExportNamespaces(Napi::Object exports);
 void ExportProcess(Napi::Object exports);
 void ExportSequence(Napi::Object exports);
 void ExportSignals(Napi::Object exports);
-void ExportSupervisor(Napi::Object exports);
 void ExportSyscall(Napi::Object exports);
 void ExportWorkers(Napi::Object exports);
 
@@ -36,6 +36,7 @@ std::string BytesOf(Napi::Value value) {
 static Napi::Object Init(Napi::Env, Napi::Object exports) {
   ktest::ExportChannel(exports);
   ktest::ExportFork(exports);
+  ktest::ExportForker(exports);
   ktest::ExportHelperThreads(exports);
   ktest::ExportJournal(exports);
   ktest::ExportLibc(exports);
@@ -44,7 +45,6 @@ static Napi::Object Init(Napi::Env, Napi::Object exports) {
   ktest::ExportProcess(exports);
   ktest::ExportSequence(exports);
   ktest::ExportSignals(exports);
-  ktest::ExportSupervisor(exports);
   ktest::ExportSyscall(exports);
   ktest::ExportWorkers(exports);
   return exports;

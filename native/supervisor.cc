@@ -1,5 +1,5 @@
-// A supervisor is a fork that never runs JavaScript. It runs one job at a time, each in a fork of its own,
-// passes on what the job prints and records, and ends every process that the job leaves. It judges nothing.
+#include "supervisor.h"
+
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
@@ -16,24 +16,19 @@
 #include <utility>
 
 #include "channel.h"
-#include "compact_heap.h"
 #include "descendants.h"
-#include "dontfork.h"
 #include "fork.h"
 #include "journal.h"
 
 namespace ktest {
 namespace {
 
-using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
 // How often records are passed on while a job is silent.
 constexpr auto kTick = 20ms;
 // How long leftover processes get to finish a last check.
 constexpr auto kGrace = 100ms;
-// How long a killed process may take to die before it is given up as stuck in the kernel.
-constexpr auto kKillPatience = 5s;
 constexpr size_t kMostNamed = 20;
 
 // A forked process, from before it is told what to do until it has been reaped.
@@ -76,7 +71,6 @@ class Supervisor {
     prctl(PR_SET_CHILD_SUBREAPER, 1);
   }
 
-  // Returns only in a job's process, with the socket on which its command will come.
   int Serve() {
     for (;;) {
       while (!command_) Pump(-1ms);
@@ -291,76 +285,10 @@ class Supervisor {
   size_t sent_ = 0;
 };
 
-// This process's children when it last forked a supervisor. Any other child is an orphan of a lost one.
-std::set<int> known_children;
-
-Napi::Value JsForkSupervisor(const Napi::CallbackInfo& info) {
-  int channel = IntArgument(info, 0);
-  HoldProc();
-  KeepHeapAcrossFork();
-  prctl(PR_SET_CHILD_SUBREAPER, 1);
-  // A case may signal its parent.
-  sigset_t all, mask;
-  sigfillset(&all);
-  pthread_sigmask(SIG_SETMASK, &all, &mask);
-  pid_t pid = fork();
-  if (pid == 0) {
-    close(IntArgument(info, 1));
-    if (current_journal) std::exchange(current_journal, nullptr)->Destroy();
-    int start_fd = Supervisor(channel, LoopOf(info.Env()), mask).Serve();
-    auto job = Napi::Object::New(info.Env());
-    job["startFd"] = start_fd;
-    return job;
-  }
-  int fork_errno = errno;
-  pthread_sigmask(SIG_SETMASK, &mask, nullptr);
-  close(channel);
-  errno = fork_errno;
-  if (pid < 0) return ThrowErrno(info.Env(), "fork");
-  known_children = Children();
-  return Napi::Number::New(info.Env(), pid);
-}
-
-void JsReapSupervisor(const Napi::CallbackInfo& info) {
-  pid_t pid = IntArgument(info, 0);
-  bool lost = info[1].ToBoolean();
-  if (lost) kill(pid, SIGKILL);
-  while (waitpid(pid, nullptr, 0) < 0 && errno == EINTR) continue;
-  for (auto deadline = Clock::now() + kKillPatience; lost && Clock::now() < deadline; usleep(1000)) {
-    if (KillDescendants(known_children).empty()) break;
-  }
-}
-
-void JsKillDescendants(const Napi::CallbackInfo&) {
-  for (auto deadline = Clock::now() + kKillPatience; Clock::now() < deadline;) {
-    pid_t pid = waitpid(-1, nullptr, WNOHANG | __WALL);
-    if (pid < 0) return;
-    if (pid > 0) continue;
-    KillDescendants();
-    usleep(1000);
-  }
-}
-
-Napi::Value JsAwaitCommand(const Napi::CallbackInfo& info) {
-  int start_fd = IntArgument(info, 0);
-  auto command = ReceiveFrame(start_fd);
-  if (!command) _exit(1);
-  close(start_fd);
-  // Only a job with a channel goes on to fork supervisors.
-  if (command->fd < 0) {
-    ReleaseProc();
-    StopCompactingHeap();
-  }
-  return FrameToJs(info.Env(), *command);
-}
-
 }  // namespace
 
-void ExportSupervisor(Napi::Object exports) {
-  Export(exports, "forkSupervisor", JsForkSupervisor);
-  Export(exports, "reapSupervisor", JsReapSupervisor);
-  Export(exports, "killDescendants", JsKillDescendants);
-  Export(exports, "awaitCommand", JsAwaitCommand);
+int Supervise(int channel, uv_loop_t* loop, const sigset_t& job_mask) {
+  return Supervisor(channel, loop, job_mask).Serve();
 }
 
 }  // namespace ktest

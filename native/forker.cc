@@ -1,0 +1,92 @@
+// What the zygote and the hosts do with supervisors: fork them, reap them, and wake up as their jobs.
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <utility>
+
+#include "channel.h"
+#include "compact_heap.h"
+#include "descendants.h"
+#include "dontfork.h"
+#include "fork.h"
+#include "journal.h"
+#include "supervisor.h"
+
+namespace ktest {
+namespace {
+
+// This process's children when it last forked a supervisor. Any other child is an orphan of a lost one.
+std::set<int> known_children;
+
+Napi::Value JsForkSupervisor(const Napi::CallbackInfo& info) {
+  int channel = IntArgument(info, 0);
+  HoldProc();
+  KeepHeapAcrossFork();
+  prctl(PR_SET_CHILD_SUBREAPER, 1);
+  // A case may signal its parent.
+  sigset_t all, mask;
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &mask);
+  pid_t pid = fork();
+  if (pid == 0) {
+    close(IntArgument(info, 1));
+    if (current_journal) std::exchange(current_journal, nullptr)->Destroy();
+    int start_fd = Supervise(channel, LoopOf(info.Env()), mask);
+    auto job = Napi::Object::New(info.Env());
+    job["startFd"] = start_fd;
+    return job;
+  }
+  int fork_errno = errno;
+  pthread_sigmask(SIG_SETMASK, &mask, nullptr);
+  close(channel);
+  errno = fork_errno;
+  if (pid < 0) return ThrowErrno(info.Env(), "fork");
+  known_children = Children();
+  return Napi::Number::New(info.Env(), pid);
+}
+
+void JsReapSupervisor(const Napi::CallbackInfo& info) {
+  pid_t pid = IntArgument(info, 0);
+  bool lost = info[1].ToBoolean();
+  if (lost) kill(pid, SIGKILL);
+  while (waitpid(pid, nullptr, 0) < 0 && errno == EINTR) continue;
+  for (auto deadline = Clock::now() + kKillPatience; lost && Clock::now() < deadline; usleep(1000)) {
+    if (KillDescendants(known_children).empty()) break;
+  }
+}
+
+void JsKillDescendants(const Napi::CallbackInfo&) {
+  for (auto deadline = Clock::now() + kKillPatience; Clock::now() < deadline;) {
+    pid_t pid = waitpid(-1, nullptr, WNOHANG | __WALL);
+    if (pid < 0) return;
+    if (pid > 0) continue;
+    KillDescendants();
+    usleep(1000);
+  }
+}
+
+Napi::Value JsAwaitCommand(const Napi::CallbackInfo& info) {
+  int start_fd = IntArgument(info, 0);
+  auto command = ReceiveFrame(start_fd);
+  if (!command) _exit(1);
+  close(start_fd);
+  // Only a job with a channel goes on to fork supervisors.
+  if (command->fd < 0) {
+    ReleaseProc();
+    StopCompactingHeap();
+  }
+  return FrameToJs(info.Env(), *command);
+}
+
+}  // namespace
+
+void ExportForker(Napi::Object exports) {
+  Export(exports, "forkSupervisor", JsForkSupervisor);
+  Export(exports, "reapSupervisor", JsReapSupervisor);
+  Export(exports, "killDescendants", JsKillDescendants);
+  Export(exports, "awaitCommand", JsAwaitCommand);
+}
+
+}  // namespace ktest
