@@ -37,9 +37,14 @@ export class Booter {
     const guest = new Guest(startQemu(this.recipe, this.#accelerator), this.context);
     const { settings } = this;
     const limit = BOOT_SECONDS * (settings.timeoutScale ?? 1);
-    const seconds = () => (this.#mayFallBack && guest.console.isSilent ? KVM_SILENCE_SECONDS : limit);
+    const seconds = () => (this.#mayFallBack && !guest.console.hasBanner ? KVM_SILENCE_SECONDS : limit);
     try {
-      this.release = (await guest.call('start', settings, { seconds })).release;
+      const { release } = await guest.call('start', settings, { seconds });
+      // No case is to blame for it, and every later boot would repeat it.
+      const { firstReport } = guest.console;
+      if (firstReport && !this.release)
+        this.context.warn(`the kernel reported while booting: ${firstReport}`);
+      this.release = release;
       this.#mayFallBack = false;
       return guest;
     } catch (error) {
@@ -57,6 +62,6 @@ export class Booter {
 
   #isFaultOfKvm(error: unknown, { console, qemu }: Guest): boolean {
     if (!this.#mayFallBack || !(error instanceof GuestLost) || error.kind === 'interrupted') return false;
-    return console.isSilent || /kvm/i.test(qemu.complaints());
+    return !console.hasBanner || /kvm/i.test(qemu.complaints());
   }
 }

@@ -1,6 +1,7 @@
 // A guest's console: written to the log whole, and kept in part to explain the guest's end.
 
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { ReportFinder } from '../kernel-log/reports';
 import { crashIn } from '../parse/crash';
 import { systemErrorText } from '../util/text-file';
 import { UserError } from '../util/user-error';
@@ -57,15 +58,17 @@ const withoutStamp = (line: string): string => line.replace(/^(?:\[[^\]]*\d[^\]]
 
 /** What the console has said since `forget`. */
 export class ConsoleTail {
-  isSilent = true;
+  /** The kernel proper has spoken, not just the code that unpacks it. */
+  hasBanner = false;
   /** The line with which the kernel or init gave up. */
   lastWords?: string;
+  /** The headline of the first kernel report since the boot began. */
+  firstReport?: string;
   #lines: string[] = [];
   #hasCrash = false;
   #unfinished = '';
 
   take(text: string): void {
-    this.isSilent = false;
     const lines = (this.#unfinished + text).split('\n');
     this.#unfinished = lines.pop()?.slice(0, LONGEST_LINE) ?? '';
     for (const line of lines) this.#takeLine(line.slice(0, LONGEST_LINE).trimEnd());
@@ -83,6 +86,8 @@ export class ConsoleTail {
 
   #takeLine(line: string): void {
     const text = withoutStamp(line);
+    this.hasBanner ||= text.includes('Linux version');
+    this.firstReport ??= new ReportFinder().take({ id: 0, text })?.lines[0];
     const crash = crashIn(text);
     const fromInit = text.split(INIT_FAILURE)[1];
     const isLast = fromInit !== undefined || crash === 'panic' || crash === 'halt';

@@ -25,11 +25,17 @@ function asFiles(lines: Line[], guests: Guests): PlannedFile[] {
 }
 
 async function runBatch(guest: Guest, guests: Guests, ledger: Ledger, batch: Line[]): Promise<void> {
+  let started = 0;
+  // The last verdict counts only if the guest lives to answer the call.
+  let last: [Line, Verdict] | undefined;
   guest.onCase = (message) => {
     const line = batch[message.at];
     if (message.type === 'log') ledger.log(line, message.event);
-    else if (message.type === 'ended') ledger.end(line, message.verdict);
-    else if (line === ledger.next) {
+    else if (message.type === 'ended') {
+      if (ledger.running.size === 1 && started === batch.length) last = [line, message.verdict];
+      else ledger.end(line, message.verdict);
+    } else if (line === ledger.next) {
+      started++;
       if (ledger.running.size === 0) guest.console.forget();
       ledger.startNext();
       if (!line.planned.obstacle)
@@ -42,7 +48,8 @@ async function runBatch(guest: Guest, guests: Guests, ledger: Ledger, batch: Lin
     [...ledger.running.keys()].map(({ planned }) => (planned.declared ?? planned.program)?.timeout);
   const seconds = () => Math.max(guests.secondsFor(0), ...limits().map((limit) => guests.secondsFor(limit)));
   await guest.call('run', asFiles(batch, guests), { seconds, ofSilence: true });
-  if (ledger.running.size > 0 || batch.some((line) => line === ledger.next))
+  if (last) ledger.end(...last);
+  if (ledger.running.size > 0 || started < batch.length)
     throw new GuestLost('The guest finished without a result for the case', 'died');
 }
 

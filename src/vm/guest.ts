@@ -133,7 +133,10 @@ export class Guest {
   }
 
   #explain(qemuEnd: string | undefined): GuestLost {
-    const text = this.console.excerpt();
+    const { log } = this.context;
+    const excerpt = this.console.excerpt();
+    const text =
+      excerpt && `The guest's console${log.isKept ? ` (in full in ${log.path})` : ''}:\n${excerpt}`;
     if (this.#verdict) return new GuestLost(this.#verdict.message, this.#verdict.kind, text);
     const ofQemu = qemuEnd && [`QEMU ${qemuEnd}`, this.qemu.complaints()].filter(Boolean).join(': ');
     const reason = this.console.lastWords ?? ofQemu ?? 'The guest stopped: it was reset or powered off';

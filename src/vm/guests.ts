@@ -19,7 +19,7 @@ export interface Hindrance {
 }
 
 export const consoleEvents = ({ consoleText }: GuestLost): LogEvent[] =>
-  consoleText ? [{ type: 'log', kind: 'failure', text: `The guest's console:\n${consoleText}` }] : [];
+  consoleText ? [{ type: 'log', kind: 'failure', text: consoleText }] : [];
 
 export class BootFailure extends UserError {
   constructor(

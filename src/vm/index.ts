@@ -12,7 +12,7 @@ import { ConsoleLog } from './console';
 import { discoverInGuest } from './discover';
 import { executeInGuests } from './execute';
 import { GuestLost } from './guest';
-import { BootFailure, consoleEvents, Guests } from './guests';
+import { Guests } from './guests';
 import { buildInitramfs } from './initramfs';
 import { findKernel } from './kernel';
 import { ModuleCatalogue } from './modules/catalogue';
@@ -91,7 +91,9 @@ export function listInGuest(session: Session, options: Options, warn: Warn): Pro
       process.stderr.write(stderr);
       return code === 0 ? 0 : 1;
     } catch (error) {
-      throw error instanceof GuestLost ? new BootFailure(error.message, consoleEvents(error)) : error;
+      throw error instanceof GuestLost
+        ? new UserError(`${error.message}\n${error.consoleText}`.trim())
+        : error;
     }
   });
 }

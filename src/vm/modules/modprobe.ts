@@ -31,6 +31,11 @@ insert() {
   lookup paths $1
   name=$1 copy=$tables/$1.$$.ko
   shift
+  read -r command_line </proc/cmdline
+  for word in $command_line; do
+    owner=\${word%%.*}
+    [ "\${owner//-/_}" = $name ] && [ "$owner" != "$word" ] && set -- "\${word#*.}" "$@"
+  done
   case $row in
     *.xz) $bb xzcat "$row" >$copy ;;
     *.gz) $bb zcat "$row" >$copy ;;

@@ -1,0 +1,18 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { root } from '../support/cli';
+import { resultsInGuest } from './support';
+
+test('the examples pass in the guest', async () => {
+  const files = readdirSync(join(root, 'examples'))
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => `examples/${name}`);
+  const run = await resultsInGuest(files);
+  expect(run.cases.filter(({ status }) => !['pass', 'skip', 'xfail'].includes(status))).toEqual([]);
+  expect(run.code).toBe(0);
+  // Skips alone would show nothing.
+  expect(
+    files.filter((file) => !run.cases.some((each) => each.file === file && each.status === 'pass')),
+  ).toEqual([]);
+});
