@@ -55,4 +55,5 @@ Commands:
   doc       write a catalogue of a suite
   install   write a folder that runs where there is no Node
   bindgen   write TypeScript bindings for a kernel header
+  devices   check that no device has gone missing or lacks its driver
 `;

@@ -12,6 +12,7 @@ const commands = new Map<string, () => Promise<Command>>([
   ['diff', () => import('./diff')],
   ['bindgen', () => import('./bindgen')],
   ['install', () => import('./install')],
+  ['devices', () => import('./devices')],
   ['list', () => import('./list')],
   ['doc', () => import('./doc')],
 ]);
