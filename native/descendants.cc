@@ -124,6 +124,10 @@ ProcessNames KillDescendants(const std::set<int>& spared) {
   }
   // Zombies too: a process whose first thread has exited looks like one.
   for (size_t i = 1; i < order.size(); i++) Kill(order[i], family, self);
+  // One that keeps forking and exiting can outrun a walk of /proc, but not a look at the children alone.
+  for (int child : Children()) {
+    if (!spared.count(child)) Kill(child, family, self);
+  }
   return alive;
 }
 

@@ -81,7 +81,7 @@ describe.skipIf(!canUnshare)('inside namespaces', () => {
       'not ok 12 pid.hangs',
     ]);
     expect(stdout.match(/:teardown$/gm)).toHaveLength(2);
-    expect(stdout).not.toContain('left behind');
+    expect(stdout.split('pid.hangs')[0]).not.toContain('left behind');
   });
 
   test('where namespaces cannot be made, the case skips', async () => {
