@@ -1,4 +1,4 @@
-// Runs examples/devices/devices-exist.ts or examples/devices/unprobed-devices.ts, with the flags of `ktest devices` as their settings.
+// Runs examples/devices-exist.ts or examples/unprobed-devices.ts, with the flags of `ktest devices` as their settings.
 
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -11,7 +11,7 @@ import { findReference } from './board';
 import type { DevicesOptions } from './options';
 import { loadReference } from './reference';
 
-const EXAMPLES = join(__dirname, '../../examples/devices');
+const EXAMPLES = join(__dirname, '../../examples');
 
 type Settings = Record<string, string | undefined>;
 

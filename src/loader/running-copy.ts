@@ -9,6 +9,7 @@ const ENTRY_POINTS = new Map([
   ['ktest', 'index.js'],
   ['ktest/sys', 'sys/index.js'],
   ['ktest/ksft', 'ksft/index.js'],
+  ['ktest/devices', 'devices/index.js'],
 ]);
 
 export function ownEntryPoint(specifier: string): string | undefined {

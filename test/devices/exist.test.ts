@@ -150,10 +150,7 @@ describe('a run', () => {
   test('as a plain test file skips without a reference, and runs with one', async () => {
     const board = machine({ ...DEVICES, ...TREE });
     const plain = () =>
-      ktest([join(root, 'examples/devices/devices-exist.ts')], {
-        cwd: board.cwd,
-        env: { KTEST_SYSFS: 'sys' },
-      });
+      ktest([join(root, 'examples/devices-exist.ts')], { cwd: board.cwd, env: { KTEST_SYSFS: 'sys' } });
     expect((await plain()).stdout).toMatch(/^ok 1 .* # SKIP no reference was found.*--generate-reference/m);
     await board.devices('--generate-reference');
     expect((await plain()).stdout).toMatch(/^ok 1 bus\.nvmem$/m);

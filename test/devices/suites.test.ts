@@ -9,7 +9,7 @@ import { root, run, scratch } from '../support/cli';
 import { strictTap } from '../support/results';
 
 const SUITES = ['tls', 'alsa-mixer', 'rtc', 'devices-exist', 'unprobed-devices'].map(
-  (name) => `examples/devices/${name}.ts`,
+  (name) => `examples/${name}.ts`,
 );
 const NOBODY = { uid: 65534, gid: 65534 };
 

@@ -32,6 +32,9 @@ const CASES = {
   'zerocopy.ts': 4,
 };
 
+/** Their cases depend on the hardware, and test/devices/suites.test.ts runs them. */
+const DEVICE_SUITES = ['alsa-mixer.ts', 'devices-exist.ts', 'rtc.ts', 'tls.ts', 'unprobed-devices.ts'];
+
 /** Asks the machine by other means than ktest, as the user in question. */
 function machineFor(user) {
   const output = (program, ...args) => spawnSync(program, args, { ...user, cwd: '/', encoding: 'utf8' });
@@ -70,7 +73,9 @@ const REASONS = [
 
 /** Runs them all, checks them, and returns the names of those that skipped. */
 async function runExamples(cwd, node, user) {
-  const files = readdirSync(join(cwd, 'examples')).filter((name) => name.endsWith('.ts'));
+  const files = readdirSync(join(cwd, 'examples')).filter(
+    (name) => name.endsWith('.ts') && !DEVICE_SUITES.includes(name),
+  );
   const args = ['bin/ktest.js', ...files.map((name) => `examples/${name}`)];
   const { code, stdout, stderr } = await run(node, args, { cwd, ...user });
   expect(code, stdout + stderr).toBe(0);

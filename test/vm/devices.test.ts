@@ -8,14 +8,14 @@ import { ktest, root } from '../support/cli';
 import { messages, source } from '../support/results';
 import { guestFlags, ONLY_IN_GUEST, resultsInGuest } from './support';
 
-const example = (name) => join(root, 'examples/devices', name);
+const example = (name) => join(root, 'examples', name);
 /** A file runs once in a run, so a second run of it needs another that imports it. */
 const again = (name) => `await import('${example(name)}');`;
 
 const PRELUDE = `${ONLY_IN_GUEST}
 import { execFileSync } from 'node:child_process';
-import * as alsa from '${example('../lib/alsa-control')}';
-import * as snd from '${example('../lib/generated/asound')}';
+import * as alsa from '${example('lib/alsa-control')}';
+import * as snd from '${example('lib/generated/asound')}';
 const WAKEALARM = '/sys/class/rtc/rtc0/wakealarm';
 const withCard = (use) => { const fd = sys.open('/dev/snd/controlC0', sys.O_RDWR); const result = use(fd); sys.close(fd); return result; };
 const get = (numid) => withCard((fd) => alsa.readControl(fd, alsa.describeControl(fd, numid)).join());

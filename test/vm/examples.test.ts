@@ -6,7 +6,8 @@ import { resultsInGuest } from './support';
 
 test('the examples pass in the guest', async () => {
   const files = readdirSync(join(root, 'examples'))
-    .filter((name) => name.endsWith('.ts'))
+    // That one needs a reference, which devices.test.ts records.
+    .filter((name) => name.endsWith('.ts') && name !== 'devices-exist.ts')
     .map((name) => `examples/${name}`);
   const run = await resultsInGuest(files);
   expect(run.cases.filter(({ status }) => !['pass', 'skip', 'xfail'].includes(status))).toEqual([]);

@@ -29,8 +29,8 @@ import {
   readControl,
   type Values,
   writeControl,
-} from '../lib/alsa-control';
-import { bystandersOf, restore, save } from '../lib/alsa-state';
+} from './lib/alsa-control';
+import { bystandersOf, restore, save } from './lib/alsa-state';
 
 const MOST_STEPS = 256n;
 const feature = 'sound/mixer';

@@ -3,8 +3,8 @@
 
 import { release } from 'node:os';
 import { ASSERT_TRUE, fixture, log, skip, testF } from 'ktest';
-import { aliasesFromList, aliasesOfModules, matches, readList } from '../lib/device-ids';
-import { type FirmwareDevice, firmwareDevices } from '../lib/firmware-devices';
+import { aliasesFromList, aliasesOfModules, matches, readList } from './lib/device-ids';
+import { type FirmwareDevice, firmwareDevices } from './lib/firmware-devices';
 
 /** The kernel's core looks after these, and binds no driver to most of them. */
 const NEED_NO_DRIVER = [

@@ -39,7 +39,7 @@ import {
   TLS_RX,
   TLS_TX,
   tls12_crypto_info_aes_gcm_128,
-} from '../lib/generated/tls';
+} from './lib/generated/tls';
 
 const MESSAGE = Buffer.from('sent through kernel TLS');
 const HEADER_SIZE = 5;
