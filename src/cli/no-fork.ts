@@ -128,20 +128,12 @@ function quit(error: unknown): never {
   return native.exit(1);
 }
 
-function* orQuit(steps: Steps): Steps {
-  try {
-    yield* steps;
-  } catch (error) {
-    quit(error);
-  }
-}
-
 if (require.main === module) {
   const options = parseRunOptions(process.argv.slice(2));
   openReporters(options.reporters, 'tap').then((emit) => {
     native.openOwnJournal();
     prepareProcess();
     native.retireHelperThreads();
-    process.nextTick(drive, orQuit(runHere(options, emit)));
+    process.nextTick(drive, runHere(options, emit));
   }, quit);
 }

@@ -1,6 +1,8 @@
 // Runs user code a step at a time. A step that returns no promise never sees the event loop, which a case may
 // have wrecked by closing descriptors or installing a seccomp filter.
 
+import { native } from '../native/addon';
+import { writeAll } from '../util/write-all';
 import { recordFailure } from './journal';
 import { recordThrown } from './uncaught';
 
@@ -34,8 +36,21 @@ function resume(from: typeof waiting, result: StepResult): void {
   process.nextTick(drive, from.steps, result);
 }
 
+/** What throws between steps is ktest's own fault, or the machine's, and leaves nothing to go on with. */
+function advance(steps: Steps, result: StepResult): IteratorResult<Step> {
+  try {
+    return steps.next(result);
+  } catch (error) {
+    try {
+      writeAll(2, `ktest: ${(error as Error)?.message}\n`);
+    } finally {
+      native.exit(1);
+    }
+  }
+}
+
 export function drive(steps: Steps, result: StepResult = STOPPED): void {
-  for (let next = steps.next(result); !next.done; next = steps.next(result)) {
+  for (let next = advance(steps, result); !next.done; next = advance(steps, result)) {
     try {
       const value = next.value.run();
       if (isThenable(value)) {

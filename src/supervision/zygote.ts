@@ -1,6 +1,6 @@
 // Starts and stops the process of src/runtime/zygote.ts.
 
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { addonPath } from '../native/binaries';
 import { Forker } from './forker';
 
@@ -13,6 +13,9 @@ const FLAGS = [
 ];
 /** WebAssembly would otherwise depend on a handler for SIGSEGV, which a case does not have. */
 const WHERE_KNOWN = ['--disable-wasm-trap-handler'];
+
+/** Longer than its supervisors can wait for a stuck process. */
+const EXIT_PATIENCE_MS = 20_000;
 
 export const nodeFlags = (): string[] => [
   ...FLAGS,
@@ -27,6 +30,7 @@ function environment(): NodeJS.ProcessEnv {
 
 export class Zygote {
   #forker!: Forker;
+  #child!: ChildProcess;
   #exited!: Promise<unknown>;
   #preloading?: Promise<unknown>;
 
@@ -51,12 +55,14 @@ export class Zygote {
 
   async stop(): Promise<void> {
     this.#forker.dismiss();
+    const giveUp = setTimeout(() => this.#child.kill('SIGKILL'), EXIT_PATIENCE_MS);
     await this.#exited;
+    clearTimeout(giveUp);
   }
 
   #start(): void {
     this.#forker = new Forker();
-    const child = this.#forker.channel.handOver((fd) =>
+    this.#child = this.#forker.channel.handOver((fd) =>
       spawn(process.execPath, [...nodeFlags(), require.resolve('../runtime/zygote')], {
         env: environment(),
         stdio: ['ignore', 'ignore', 'inherit', fd],
@@ -64,6 +70,6 @@ export class Zygote {
         detached: true,
       }),
     );
-    this.#exited = new Promise((resolve) => child.on('exit', resolve).on('error', resolve));
+    this.#exited = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
   }
 }

@@ -3,7 +3,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { bin, run, scratch, start, startKtest } from '../support/cli';
-import { canUnshare, isRunning, runSource, source, strictTap } from '../support/results';
+import { canUnshare, isRunning, results, runSource, source, strictTap } from '../support/results';
 
 const DAEMON = `
   function daemon() {
@@ -86,6 +86,20 @@ test('a case that kills the process it was loaded in costs only itself', async (
     testF(f, 'kills', () => { process.kill(host, 'SIGKILL'); for (;;); });
     testF(f, 'next', () => EXPECT_EQ(true, ready));`);
   expect(statuses).toEqual({ 'f.kills': 'error', 'f.next': 'pass' });
+});
+
+test('a file whose process cannot fork gets errors, and the run goes on', async () => {
+  const cwd = scratch({
+    'a.ts': source(`test('t', () => {});
+      process.getuid() === 0 && process.setuid(65534);
+      sys.syscall(sys.SYS_prlimit64, 0, sys.RLIMIT_NPROC, new BigUint64Array(2), null);`),
+    'b.ts': source("test('t', () => {});"),
+  });
+  const { cases } = await results(['.'], { cwd });
+  expect(cases).toMatchObject([
+    { status: 'error', log: expect.stringContaining('fork: Resource temporarily unavailable') },
+    { status: 'pass' },
+  ]);
 });
 
 const INTERRUPTED = {
