@@ -50,8 +50,7 @@ async function soak(cwd) {
     const [, not, wanted, directive] = /^(not )?ok \d+ \S+_(\w+)(?: # (\w+))?/.exec(line) ?? [];
     if (!wanted) continue;
     if (wanted !== (directive?.toLowerCase() ?? (not ? 'fail' : 'pass'))) counts.wrong++;
-    // Away from the changes of file, when processes come and go.
-    if (++counts.results % 100 === 50)
+    if (++counts.results % 10 === 5)
       descriptors.push(Math.max(...processTree(child.pid).map(descriptorCount)));
   }
   // The least of several samples leaves out what is open only for a moment.

@@ -4,13 +4,13 @@ import { release } from 'node:os';
 import type { PlannedCase, PlannedFile } from '../plan/discover';
 import type { Plan } from '../plan/plan';
 import { type Emit, emptyTotals, isFailure, type RunStartEvent, type Totals } from '../results/events';
-import { type Log, note } from '../supervision/job-log';
-import { setsValues } from '../tidy/surroundings';
+import { note } from '../supervision/job-log';
 import { Lanes } from '../util/lanes';
 import { decide, type Run } from './decide';
 import { OrderedEvents } from './ordered-events';
 import { rerunCommand } from './rerun';
-import { type Stage, stagesOf } from './stage';
+import { startCases } from './schedule';
+import type { Stage } from './stage';
 
 export interface ExecuteOptions {
   jobs?: number;
@@ -34,9 +34,6 @@ export function runStartEvent({ files }: Plan): RunStartEvent {
   };
 }
 
-const runsAlone = ({ declared }: PlannedCase): boolean =>
-  Boolean(declared && (declared.exclusive ?? setsValues(declared)));
-
 export async function execute(run: Run, plan: Plan, options: ExecuteOptions, emit: Emit): Promise<Totals> {
   const started = process.uptime();
   const totals = emptyTotals();
@@ -47,13 +44,7 @@ export async function execute(run: Run, plan: Plan, options: ExecuteOptions, emi
     const turn = events.nextTurn();
     turn.emit({ type: 'case-start', ...planned.id });
     for (const event of file.log) turn.emit(event);
-    const {
-      status,
-      reason,
-      timedOut,
-      flaky,
-      durationMs = 0,
-    } = await decide(run, stage, planned, turn.emit as Log);
+    const { status, reason, timedOut, flaky, durationMs = 0 } = await decide(run, stage, planned, turn.emit);
     const rerun = isFailure(status) ? rerunCommand(planned, options.rerunFlags) : undefined;
     if (isFailure(status) && options.bail) run.bailed = true;
     totals[status]++;
@@ -65,16 +56,13 @@ export async function execute(run: Run, plan: Plan, options: ExecuteOptions, emi
   for (const text of plan.notes) emit(note(text));
   for (const file of plan.files) {
     events.emitInTurn({ type: 'suite-start', name: file.name, planned: file.cases.length });
-    for (const stage of stagesOf(run.session, file)) {
-      for (const planned of stage.cases) {
-        const alone = runsAlone(planned);
-        await lanes.start(
-          () => report(file, stage, planned),
-          () => !alone && events.held < MOST_HELD_BYTES,
-        );
-        if (alone) await lanes.idle();
-      }
-    }
+    await startCases(
+      run.session,
+      lanes,
+      file,
+      (stage, planned) => report(file, stage, planned),
+      () => events.held < MOST_HELD_BYTES,
+    );
     events.emitInTurn({ type: 'suite-end', name: file.name });
   }
   await lanes.idle();

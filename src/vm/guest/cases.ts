@@ -6,10 +6,10 @@ import type { TestFile } from '../../plan/find-files';
 import { isFailure } from '../../results/events';
 import { decide, type Run } from '../../runner/decide';
 import { watchKernel } from '../../runner/run';
-import { type Stage, stagesOf } from '../../runner/stage';
+import { startCases } from '../../runner/schedule';
+import type { Stage } from '../../runner/stage';
 import type { Host } from '../../supervision/host';
 import type { Session } from '../../supervision/session';
-import { setsValues } from '../../tidy/surroundings';
 import { Lanes } from '../../util/lanes';
 import type { GuestMessage, GuestSettings } from '../protocol';
 
@@ -53,17 +53,9 @@ export class GuestCases {
     const lanes = new Lanes(settings.jobs ?? 1);
     let count = 0;
     for (const file of files) {
-      for (const stage of stagesOf(session, { ...file, host: this.#kept })) {
-        for (const planned of stage.cases) {
-          const { declared } = planned;
-          const alone = declared && (declared.exclusive ?? setsValues(declared));
-          await lanes.start(
-            () => this.#runCase(run, stage, planned, count++),
-            () => !alone,
-          );
-          if (alone) await lanes.idle();
-        }
-      }
+      await startCases(session, lanes, { ...file, host: this.#kept }, (stage, planned) =>
+        this.#runCase(run, stage, planned, count++),
+      );
     }
     await lanes.idle();
     kernel.close();
