@@ -11,6 +11,7 @@
         "native/fork.cc",
         "native/forker.cc",
         "native/helper_threads.cc",
+        "native/huge_code.cc",
         "native/journal.cc",
         "native/libc.cc",
         "native/memory.cc",

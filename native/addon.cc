@@ -10,6 +10,7 @@ void ExportChannel(Napi::Object exports);
 void ExportFork(Napi::Object exports);
 void ExportForker(Napi::Object exports);
 void ExportHelperThreads(Napi::Object exports);
+void ExportHugeCode(Napi::Object exports);
 void ExportJournal(Napi::Object exports);
 void ExportLibc(Napi::Object exports);
 void ExportMemory(Napi::Object exports);
@@ -38,6 +39,7 @@ static Napi::Object Init(Napi::Env, Napi::Object exports) {
   ktest::ExportFork(exports);
   ktest::ExportForker(exports);
   ktest::ExportHelperThreads(exports);
+  ktest::ExportHugeCode(exports);
   ktest::ExportJournal(exports);
   ktest::ExportLibc(exports);
   ktest::ExportMemory(exports);

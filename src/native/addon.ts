@@ -69,6 +69,7 @@ interface Addon {
   requestsInFlight(): number;
 
   retireHelperThreads(): void;
+  moveCodeToHugePages(): void;
   resetSignals(): void;
   /** Fills `seed` with random bits and returns the process id. */
   identify(seed: Uint32Array): number;

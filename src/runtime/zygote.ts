@@ -15,6 +15,7 @@ const CHANNEL = 3;
 function* zygote(): Steps {
   yield* rehearse();
   native.retireHelperThreads();
+  native.moveCodeToHugePages();
   const startFd = yield* serve(CHANNEL);
   const { text, fd } = native.awaitCommand(startFd);
   const command: JobCommand = JSON.parse(text);
