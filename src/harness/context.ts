@@ -6,6 +6,8 @@ import type { RunningTest } from './types';
 interface Context {
   /** Set while a test file loads. */
   registry?: Registry;
+  /** Set in a `ktest/ksft` program. */
+  isProgram?: boolean;
   test?: RunningTest;
   /** Where the runner looks for kernel reports, if it does. */
   kernelLog?: string;

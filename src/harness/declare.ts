@@ -102,10 +102,13 @@ function reject(problem: string | undefined, site: Site | undefined): void {
 
 function openRegistry(caller: string, site: Site | undefined): Registry {
   if (context.registry) return context.registry;
-  const problem = inJob()
-    ? `${caller}() was called after the file had loaded: declare at the top level, and await what comes first`
-    : `${caller}() needs the ktest command: run this file with \`npx ktest FILE\``;
-  throw new DeclarationError(problem, site);
+  throw new DeclarationError(`${caller}() ${whyNotNow()}`, site);
+}
+
+function whyNotNow(): string {
+  if (!inJob()) return 'needs the ktest command: run this file with `npx ktest FILE`';
+  if (context.isProgram) return 'cannot be used in a file that imports ktest/ksft, which runs as a program';
+  return 'was called after the file had loaded: declare at the top level, and await what comes first';
 }
 
 function openFixture(caller: string, of: Fixture, site: Site | undefined): FixtureEntry {

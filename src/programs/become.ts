@@ -1,5 +1,6 @@
 // Turns a fork of the zygote into a program.
 
+import { context } from '../harness/context';
 import { compileHere, compileWith, importFile } from '../loader/modules';
 import { native } from '../native/addon';
 import { finish } from '../runtime/exit';
@@ -10,6 +11,7 @@ import { type Steps, untilIdle } from '../runtime/steps';
 
 export function* becomeProgram({ type, folder, argv }: ProgramCommand): Steps {
   enterPhase(Phase.Body);
+  context.isProgram = true;
   compileWith(compileHere);
   const { finished } = yield* userStep('The program', () => {
     process.chdir(folder);

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { load } from 'js-yaml';
 import { expect, test } from 'vitest';
 import { ktest, root, run, scratch } from '../support/cli';
 import { results } from '../support/results';
@@ -45,7 +46,8 @@ test('every sample that is marked to run passes', async () => {
   expect([new Set(cases.map(({ file }) => file)).size, code]).toEqual([samples.length, 0]);
 });
 
-test('every JSON sample parses', () => {
+test('every JSON and YAML sample parses', () => {
+  for (const { name, code } of blocks('yaml')) expect(() => load(code), name).not.toThrow();
   for (const { name, code } of blocks('json')) expect(() => JSON.parse(code), name).not.toThrow();
 });
 

@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { which } from '../../src/util/which';
 import { bin, ktest, run, scratch, startKtest } from '../support/cli';
 import { messages, runSource, source } from '../support/results';
 
@@ -120,6 +121,10 @@ test('--no-fork runs one case in the process that was started', async () => {
   expect(stdout).toMatch(
     new RegExp(`^TAP version 13\n1..1\n.*\n# \\| ok ${child.pid}\n.*\nok 1 f.pid\n`, 's'),
   );
+});
+
+test.skipIf(!which('strace'))('strace sees its calls without following forks', async () => {
+  const cwd = scratch({ 't.ts': DEBUGGED });
   const traced = await run(
     'strace',
     ['-e', 'trace=close', process.execPath, bin, '--no-fork', '-r', 'f.pid', 't.ts'],

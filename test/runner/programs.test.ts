@@ -107,6 +107,10 @@ test('no way out of a ksft program hides a failure or a broken plan', async () =
       'Test failed (exit=1)',
     ],
     'bails.ts': ["k.ksft_exit_fail_msg('broken');", 'Test failed (exit=1)'],
+    'declares.ts': [
+      "import { test } from 'ktest'; test('t', () => {});",
+      expect.stringContaining('runs as a program'),
+    ],
     'throws.ts': [`k.ksft_set_plan(1); ${one} throw new Error('late');`, 'Error: late'],
   };
   const cwd = scratch(
