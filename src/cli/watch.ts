@@ -3,7 +3,7 @@
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findFiles } from '../plan/find-files';
-import { withSession } from '../supervision/session';
+import { STOP_SIGNALS, withSession } from '../supervision/session';
 import { UserError } from '../util/user-error';
 import { runOnce } from './run';
 import type { RunOptions } from './run-options';
@@ -35,7 +35,7 @@ export async function watch(options: RunOptions): Promise<number> {
     [...stamps].some(([path, stamp]) => stampOf(path) !== stamp);
 
   let stopped = false;
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+  for (const signal of STOP_SIGNALS) {
     process.on(signal, () => {
       stopped = true;
     });

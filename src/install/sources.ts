@@ -1,11 +1,11 @@
 // Gathers what test files need: helpers, packages, and the data files that they name.
 
-import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { basename, dirname, isAbsolute, join, parse, resolve } from 'node:path';
 import { type BuildFailure, build, type Plugin } from 'esbuild';
 import { resolveAsRequire } from '../loader/packages';
-import { isPath, isTypeScript, resolvePath } from '../loader/resolve';
+import { isFile, isPath, isTypeScript, resolvePath } from '../loader/resolve';
 import { ownEntryPoint } from '../loader/running-copy';
 import { displayPath } from '../loader/sources';
 import { isScript } from '../programs/recognize';
@@ -39,14 +39,6 @@ async function importsOf(path: string, contents: string): Promise<Set<string>> {
     if (!errors) throw new UserError(`cannot read the imports of ${displayPath(path)}`);
   });
   return specifiers;
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
 }
 
 /** Relative paths in quotes, as in `new URL('./blob.bin', import.meta.url)`. */

@@ -10,7 +10,7 @@ export const isTypeScript = (path: string): boolean => /\.[mc]?ts$/.test(path);
 
 export const isPath = (specifier: string): boolean => /^(?:\.\.?(?:\/|$)|\/|file:)/.test(specifier);
 
-function isFile(path: string): boolean {
+export function isFile(path: string): boolean {
   try {
     return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
   } catch {

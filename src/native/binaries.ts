@@ -6,7 +6,7 @@ export const packageRoot = join(__dirname, '../..');
 const platform = `linux-${process.arch}-gnu`;
 
 /** Where the addon may be, best first: built on this machine, then prebuilt as @napi-rs/cli lays it out. */
-export const addonPaths = [
+const addonPaths = [
   join(packageRoot, 'build/Release/ktest.node'),
   join(packageRoot, 'npm', platform, `ktest.${platform}.node`),
 ];

@@ -11,7 +11,7 @@ export interface Session {
   limits: Limits;
 }
 
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export async function withSession<T>(
   options: LimitOptions,
