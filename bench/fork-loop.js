@@ -1,6 +1,6 @@
 // The floor for a case: Node forks, the child exits, the parent waits. Run it with --single-threaded.
 
-const { native } = require('../dist/native/addon');
+const { native } = require('../dist/shared/addon');
 
 const [count, wait4] = process.argv.slice(2).map(Number);
 for (let done = 0; done < count; done++) {

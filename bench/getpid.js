@@ -6,7 +6,7 @@ const { mkdtempSync, rmSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const koffi = require('koffi');
-const { getpid, SYS_getpid, syscall } = require('../dist/sys');
+const { getpid, SYS_getpid, syscall } = require('../dist/forked/sys');
 
 const CALLS = 20_000;
 const ROUNDS = 25;

@@ -5,7 +5,7 @@ const { appendFileSync, mkdtempSync, rmSync, symlinkSync } = require('node:fs');
 const { availableParallelism, cpus, release, tmpdir } = require('node:os');
 const { join, resolve } = require('node:path');
 const { parseArgs } = require('node:util');
-const { SYS_wait4 } = require('../dist/sys');
+const { SYS_wait4 } = require('../dist/forked/sys');
 const { processTree, pssKiB } = require('./process-tree');
 const { writeSuite } = require('./suites');
 

@@ -1,4 +1,4 @@
-// What every file of the addon shares. src/native/addon.ts describes the functions as JavaScript sees them.
+// What every file of the addon shares. src/shared/addon.ts describes the functions as JavaScript sees them.
 #pragma once
 
 #include <napi.h>

@@ -10,7 +10,7 @@
 
 namespace ktest {
 
-// Mirrored by FrameType in src/native/addon.ts.
+// Mirrored by FrameType in src/shared/addon.ts.
 enum class FrameType : uint32_t {
   kMessage,
   kRun,

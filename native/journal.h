@@ -13,12 +13,12 @@
 
 namespace ktest {
 
-// Mirrored by RecordKind in src/native/addon.ts. Each kind but output has room of its own past the cap.
+// Mirrored by RecordKind in src/shared/addon.ts. Each kind but output has room of its own past the cap.
 enum class RecordKind : uint32_t { kOutput, kLog, kVerdict, kSnapshot };
 
 class Journal {
  public:
-  // Their meaning is in src/runtime/protocol.ts.
+  // Their meaning is in src/shared/protocol.ts.
   static constexpr int kSlots = 8;
   std::atomic<int32_t> slots[kSlots];
   // Something did not fit.

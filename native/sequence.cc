@@ -10,7 +10,7 @@
 namespace ktest {
 namespace {
 
-// These two are mirrored in src/sys/concurrency/sequence.ts.
+// These two are mirrored in src/forked/sys/concurrency/sequence.ts.
 struct Step {
   Call call;
   // Bit N is set if argument N is the index of the step whose result stands in for it.

@@ -34,7 +34,7 @@ struct Receiver {
 
 namespace {
 
-// Mirrored by Delivery in src/sys/native.ts.
+// Mirrored by Delivery in src/forked/sys/native.ts.
 enum class Delivery { kInWindow, kQueued, kCannotResume, kOverflow };
 
 // Not thread_local, whose first use on a thread allocates.
@@ -233,7 +233,7 @@ void JsReceiveSignals(const Napi::CallbackInfo& info) {
   });
 }
 
-// Mirrored in src/sys/signals/actions.ts.
+// Mirrored in src/forked/sys/signals/actions.ts.
 struct Action {
   uint64_t handler, flags, mask;
 };

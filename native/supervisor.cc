@@ -51,7 +51,7 @@ struct Job {
   }
 };
 
-// Mirrored by decodeState in src/supervision/supervisor.ts. The names of leftover processes follow it.
+// Mirrored by decodeState in src/runner/processes/supervisor.ts. The names of leftover processes follow it.
 struct State {
   int32_t slots[Journal::kSlots];
   int32_t status, killed, cut, confined, stuck, fork_errno, leftovers;

@@ -1,19 +1,19 @@
 #!/usr/bin/env node
-// Writes src/sys/generated from a kernel tree, with the generator behind `ktest bindgen`.
+// Writes src/forked/sys/generated from a kernel tree, with the generator behind `ktest bindgen`.
 // generate-bindings.json lists the headers to take in part and whole. A part overrides a whole header.
 
 const { execFileSync } = require('node:child_process');
 const { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join, resolve } = require('node:path');
-const { emit } = require('../dist/bindgen/emit');
-const { fill, literal, typeOfAny } = require('../dist/bindgen/emit-text');
-const { inspectHeaders } = require('../dist/bindgen/inspect');
-const { heldRecords } = require('../dist/bindgen/model');
+const { emit } = require('../dist/tools/bindgen/emit');
+const { fill, literal, typeOfAny } = require('../dist/tools/bindgen/emit-text');
+const { inspectHeaders } = require('../dist/tools/bindgen/inspect');
+const { heldRecords } = require('../dist/tools/bindgen/model');
 const { compilers, parts, whole } = require('./generate-bindings.json');
 
 const USAGE = 'Usage: npm run build && node scripts/generate-bindings.js KERNEL_TREE [BUILD_FOLDER]';
-const OUTPUT = join(__dirname, '../src/sys/generated');
+const OUTPUT = join(__dirname, '../src/forked/sys/generated');
 const KERNEL_ARCH = { x64: 'x86_64', arm64: 'arm64' };
 
 /** A header's own workings, which no test names. */

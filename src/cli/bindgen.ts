@@ -2,10 +2,10 @@
 
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { emit } from '../bindgen/emit';
-import { inspectHeaders } from '../bindgen/inspect';
-import { systemErrorText } from '../util/text-file';
-import { UserError } from '../util/user-error';
+import { systemErrorText } from '../shared/util/text-file';
+import { UserError } from '../shared/util/user-error';
+import { emit } from '../tools/bindgen/emit';
+import { inspectHeaders } from '../tools/bindgen/inspect';
 import { parseFlags } from './flags';
 
 const HELP = `Usage: ktest bindgen HEADER... [-I DIR] [-D NAME[=VALUE]] [--cc COMPILER] [-o FILE]

@@ -1,11 +1,11 @@
 // `ktest diff`: says what changed between two runs.
 
-import { compareRuns } from '../diff/changes';
-import { asJson, asText } from '../diff/format';
-import { loadRun } from '../diff/load';
-import { checkReadable } from '../parse/input';
-import { openStandardOutput } from '../parse/output';
-import { UserError } from '../util/user-error';
+import { checkReadable } from '../report/parse/input';
+import { openStandardOutput } from '../report/standard-output';
+import { UserError } from '../shared/util/user-error';
+import { compareRuns } from '../tools/diff/changes';
+import { asJson, asText } from '../tools/diff/format';
+import { loadRun } from '../tools/diff/load';
 import { parseFlags } from './flags';
 
 const HELP = `Usage: ktest diff [OPTION...] OLD NEW

@@ -1,13 +1,13 @@
 // `ktest doc`: writes the catalogue of a suite.
 
 import { extname } from 'node:path';
-import { buildCatalogue, type Catalogue, descriptionOf } from '../doc/catalogue';
-import { csv } from '../doc/csv';
-import { markdown, rst } from '../doc/markup';
-import { openOutput } from '../reporters/sinks';
-import { oneLine } from '../reporters/text';
-import type { ListedCase } from '../results/metadata';
-import { UserError } from '../util/user-error';
+import { openOutput } from '../report/reporters/sinks';
+import type { ListedCase } from '../shared/metadata';
+import { oneLine } from '../shared/text';
+import { UserError } from '../shared/util/user-error';
+import { buildCatalogue, type Catalogue, descriptionOf } from '../tools/doc/catalogue';
+import { csv } from '../tools/doc/csv';
+import { markdown, rst } from '../tools/doc/markup';
 import { parseFlags } from './flags';
 import { list } from './list';
 
@@ -37,8 +37,8 @@ function chooseFormat(name: string | undefined, output = ''): Format {
 const warn = (text: string) => process.stderr.write(`${oneLine(text)}\n`);
 
 async function readOutcomes(paths: string[], cases: ListedCase[]) {
-  const { loadRun } = await import('../diff/load');
-  const { matchOutcomes } = await import('../doc/outcomes');
+  const { loadRun } = await import('../tools/diff/load');
+  const { matchOutcomes } = await import('../tools/doc/match-results');
   const runs = [];
   for (const path of paths) runs.push(await loadRun(path));
   const results = runs.flat();

@@ -1,7 +1,7 @@
 // Flag parsing that every command shares, with messages that name the flag.
 
 import { type ParseArgsConfig, parseArgs } from 'node:util';
-import { UserError } from '../util/user-error';
+import { UserError } from '../shared/util/user-error';
 
 type Options = NonNullable<ParseArgsConfig['options']>;
 type Config<T> = { args: string[]; options: T; allowPositionals: true; tokens: true };

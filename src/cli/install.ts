@@ -1,6 +1,6 @@
 // `ktest install`: ships tests to a machine that has no Node.
 
-import { UserError } from '../util/user-error';
+import { UserError } from '../shared/util/user-error';
 import { parseFlags } from './flags';
 import { warn } from './warn';
 
@@ -28,7 +28,7 @@ export async function main(args: string[]): Promise<number> {
   const [folder, ...paths] = positionals;
   if (!folder || paths.length === 0)
     throw new UserError('name a folder and the test files, such as: ktest install out tests/*.ts');
-  const { install } = await import('../install');
+  const { install } = await import('../tools/install');
   const { length } = await install({
     folder,
     paths,

@@ -1,13 +1,13 @@
 // `ktest list` and `-l`: what the files declare. No hook or body runs.
 
-import type { PlannedCase, PlannedFile } from '../plan/discover';
-import { escapeField } from '../reporters/tap-text';
-import type { ListedCase } from '../results/metadata';
+import type { PlannedCase, PlannedFile } from '../runner/plan/discover';
+import type { LimitOptions } from '../runner/processes/limits';
 import { planRun, type RunSettings } from '../runner/run';
-import type { LimitOptions } from '../supervision/limits';
-import { type Session, withSession } from '../supervision/session';
-import { groupBy } from '../util/group-by';
-import { UserError } from '../util/user-error';
+import { type Session, withSession } from '../runner/session';
+import type { ListedCase } from '../shared/metadata';
+import { escapeField } from '../shared/tap-text';
+import { groupBy } from '../shared/util/group-by';
+import { UserError } from '../shared/util/user-error';
 import { parseRunOptions, type RunOptions } from './run-options';
 
 const HELP = `Usage: ktest list [--json] [OPTIONS] FILE|FOLDER|GLOB...

@@ -1,6 +1,6 @@
 // Picks the command and turns its outcome into the exit code. Each command loads only when it is asked for.
 
-import { ClosedPipe, UserError } from '../util/user-error';
+import { ClosedPipe, UserError } from '../shared/util/user-error';
 
 interface Command {
   /** Resolves to the exit code. */
@@ -12,7 +12,7 @@ const commands = new Map<string, () => Promise<Command>>([
   ['diff', () => import('./diff')],
   ['bindgen', () => import('./bindgen')],
   ['install', () => import('./install')],
-  ['devices', () => import('./devices')],
+  ['devices', () => import('./devices/index')],
   ['list', () => import('./list')],
   ['doc', () => import('./doc')],
 ]);

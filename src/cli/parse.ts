@@ -1,11 +1,11 @@
 // `ktest parse`: reads results out of logs and hands them to the reporters.
 
-import { checkReadable, labelOf, readChunks, STANDARD_INPUT } from '../parse/input';
-import { parseLogs, type RunOutcome, type Source } from '../parse/logs';
-import { openStandardOutput } from '../parse/output';
-import { oneLine } from '../reporters/text';
-import { countFailures } from '../results/events';
-import { UserError } from '../util/user-error';
+import { checkReadable, labelOf, readChunks, STANDARD_INPUT } from '../report/parse/input';
+import { parseLogs, type RunOutcome, type Source } from '../report/parse/logs';
+import { openStandardOutput } from '../report/standard-output';
+import { countFailures } from '../shared/events';
+import { oneLine } from '../shared/text';
+import { UserError } from '../shared/util/user-error';
 import { parseFlags } from './flags';
 
 const HELP = `Usage: ktest parse [OPTION...] [FILE...]
@@ -56,7 +56,7 @@ async function printRaw(sources: Source[]): Promise<RunOutcome> {
 }
 
 async function report(sources: Source[], specs: string[]): Promise<RunOutcome> {
-  const { openReporters } = await import('../reporters');
+  const { openReporters } = await import('../report/reporters');
   return parseLogs(sources, { emit: await openReporters(specs, 'pretty') });
 }
 

@@ -1,9 +1,9 @@
 // The flags of a run. `ktest list` takes the same ones.
 
 import { resolve } from 'node:path';
-import type { Shard } from '../plan/arrange';
-import type { NameFilter } from '../plan/name-filter';
-import { UserError } from '../util/user-error';
+import type { Shard } from '../runner/plan/arrange';
+import type { NameFilter } from '../runner/plan/name-filter';
+import { UserError } from '../shared/util/user-error';
 import { GUEST_FLAGS, guestOptions, withQemuArgsJoined } from '../vm/options';
 import { parseFlags, positiveNumber, wholeNumber } from './flags';
 

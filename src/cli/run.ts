@@ -1,9 +1,9 @@
 // The main job: runs test files.
 
-import { countFailures, type ResultEvent, type Totals } from '../results/events';
 import type { RunListeners } from '../runner/run';
-import { type Session, withSession } from '../supervision/session';
-import { UserError } from '../util/user-error';
+import { type Session, withSession } from '../runner/session';
+import { countFailures, type ResultEvent, type Totals } from '../shared/events';
+import { UserError } from '../shared/util/user-error';
 import { parseRunOptions, type RunOptions } from './run-options';
 import { warn } from './warn';
 
@@ -23,7 +23,7 @@ export async function runOnce(
   adapt = (event: ResultEvent) => event,
 ): Promise<number> {
   // Loaded only now, while the zygote starts on another core.
-  const { openReporters } = await import('../reporters');
+  const { openReporters } = await import('../report/reporters');
   const report = await openReporters(options.reporters, 'tap', () => {
     // Ctrl-C also ends the reader of a pipe, and that must not count as a second Ctrl-C.
     if (!session.limits.interruption) session.limits.interrupt('the reader of the output has left');

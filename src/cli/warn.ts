@@ -1,4 +1,4 @@
-import { writeAll } from '../util/write-all';
+import { writeAll } from '../shared/util/write-all';
 
 /** On standard error, which leaves the stream as the C harness writes it; as a comment, in case the two are joined. */
 export function warn(text: string): void {

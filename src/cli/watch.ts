@@ -2,9 +2,9 @@
 
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { findFiles } from '../plan/find-files';
-import { STOP_SIGNALS, withSession } from '../supervision/session';
-import { UserError } from '../util/user-error';
+import { findFiles } from '../runner/plan/find-files';
+import { STOP_SIGNALS, withSession } from '../runner/session';
+import { UserError } from '../shared/util/user-error';
 import { runOnce } from './run';
 import type { RunOptions } from './run-options';
 import { warn } from './warn';

@@ -1,14 +1,14 @@
 // Runs a plan and emits its events. It formats nothing.
 
 import { release } from 'node:os';
-import type { PlannedCase, PlannedFile } from '../plan/discover';
-import type { Plan } from '../plan/plan';
-import { type Emit, emptyTotals, isFailure, type RunStartEvent, type Totals } from '../results/events';
-import { note } from '../supervision/job-log';
-import { Lanes } from '../util/lanes';
-import { decide, type Run } from './decide';
+import { type Emit, emptyTotals, isFailure, type RunStartEvent, type Totals } from '../shared/events';
+import { Lanes } from '../shared/util/lanes';
 import { OrderedEvents } from './ordered-events';
+import type { PlannedCase, PlannedFile } from './plan/discover';
+import type { Plan } from './plan/plan';
+import { note } from './processes/job-log';
 import { rerunCommand } from './rerun';
+import { decide, type Run } from './run-case';
 import { startCases } from './schedule';
 import type { Stage } from './stage';
 

@@ -1,6 +1,6 @@
 // Lets cases run side by side while their events come out in the plan's order.
 
-import type { Emit, ResultEvent } from '../results/events';
+import type { Emit, ResultEvent } from '../shared/events';
 
 export interface Turn {
   emit: Emit;

@@ -1,5 +1,5 @@
-import type { PlannedCase } from '../plan/discover';
-import { escapeField } from '../reporters/tap-text';
+import { escapeField } from '../shared/tap-text';
+import type { PlannedCase } from './plan/discover';
 
 export function shellWord(word: string): string {
   return /^[\w./:=,@%+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;

@@ -1,54 +1,97 @@
-// One attempt at a declared case: its own process, then `teardownParent`, inside the state that it asked for.
+// Takes one line of the plan to its verdict: obstacles, needs, attempts, and what the kernel said meanwhile.
 
-import type { KernelBlame } from '../kernel-log/blame';
-import type { DeclaredCase, JobCommand } from '../runtime/protocol';
-import type { Forker } from '../supervision/forker';
-import { type Log, note } from '../supervision/job-log';
-import { runJob } from '../supervision/run-job';
-import type { Session } from '../supervision/session';
-import { prepareSurroundings } from '../tidy/surroundings';
-import { judge, type Verdict, withIncidents } from './verdict';
+import { isFailure } from '../shared/events';
+import { runCase } from './attempt';
+import type { KernelBlame, Shift } from './kernel-blame';
+import type { Machine } from './needs/machine';
+import type { PlannedCase } from './plan/discover';
+import { Host } from './processes/file-process';
+import { ForkerGone } from './processes/forker';
+import { type Log, note } from './processes/job-log';
+import type { Session } from './session';
+import type { Stage } from './stage';
+import { afterRetry, applyPolicy, type Policy, type Verdict, withIncidents } from './verdict';
 
-export interface CaseRun {
+export interface Run {
   session: Session;
+  machine: Machine;
   kernel: KernelBlame;
-  forker: Forker;
-  declared: DeclaredCase;
-  index: number;
-  log: Log;
-  /** No further case will be forked from this state of the host. */
-  isLast: boolean;
+  options: Policy & { retries?: number };
+  /** Set once `--bail` has seen a failure. */
+  bailed: boolean;
 }
 
-export async function runCase({
-  session,
-  kernel,
-  forker,
-  declared,
-  index,
-  log,
-  isLast,
-}: CaseRun): Promise<Verdict> {
-  const { test, signal, xfail } = declared;
-  const seconds = session.limits.seconds(declared.timeout);
-  const job = (command: JobCommand, last: boolean) =>
-    runJob(session, forker, command, { seconds, log, test, last, expectedReports: kernel.expected });
+/** Why the case is not to be attempted. */
+function obstacleTo(
+  { session, machine, bailed }: Run,
+  { obstacle, declared }: PlannedCase,
+  log: Log,
+): Verdict | undefined {
+  const { interruption } = session.limits;
+  if (obstacle) return obstacle;
+  if (interruption) return { status: 'error', reason: interruption };
+  if (bailed) return { status: 'skip', reason: 'not run after a failure (--bail)', requested: true };
+  const unmet = declared && machine.firstUnmet(declared.requires, (text) => log(note(text, declared.test)));
+  return unmet ? { status: 'skip', reason: unmet } : undefined;
+}
 
-  const surroundings = prepareSurroundings(declared);
-  const given = { index, tmpdir: surroundings.tmpdir, kernelLog: kernel.path };
-  let verdict: Verdict;
-  let untidy: string[];
+async function attempt(
+  { session, kernel }: Run,
+  stage: Stage,
+  planned: PlannedCase,
+  log: Log,
+): Promise<Verdict> {
+  const { declared, program, index } = planned;
   try {
-    const run = await job({ type: 'case', ...given }, isLast && !declared.hasTeardownParent);
-    const snapshot = run.snapshot?.toString('base64');
-    const teardownParent = snapshot
-      ? await job({ type: 'teardownParent', ...given, snapshot }, isLast)
-      : undefined;
-    const durationMs = run.durationMs + (teardownParent?.durationMs ?? 0);
-    verdict = { ...judge({ signal, xfail, run, teardownParent }), durationMs };
-  } finally {
-    untidy = surroundings.undo();
-    for (const text of untidy) log(note(text, test));
+    if (program) return await (await import('./programs/run-program')).runProgram(session, program, log);
+    const host = await stage.enter(log);
+    if (!(host instanceof Host) || !declared) return host as Verdict;
+    const isLast = planned === stage.cases.at(-1);
+    return await runCase({ session, kernel, forker: host.forker, declared, index, log, isLast });
+  } catch (error) {
+    // Whatever stopped this case, such as a full /tmp, must not cost the rest of the plan.
+    if (error instanceof ForkerGone || (error as NodeJS.ErrnoException).syscall) {
+      return { status: 'error', reason: (error as Error).message };
+    }
+    throw error;
   }
-  return withIncidents(verdict, untidy);
+}
+
+async function attemptWithRetries(
+  run: Run,
+  stage: Stage,
+  planned: PlannedCase,
+  log: Log,
+  shift: Shift,
+): Promise<Verdict> {
+  const say = (text: string | undefined) => text && log(note(text, planned.declared?.test));
+  let verdict: Verdict | undefined;
+  for (let count = 1; ; count++) {
+    const latest = await attempt(run, stage, planned, log);
+    const reports = shift.collect();
+    say(latest.remark);
+    verdict = withIncidents(verdict ? afterRetry(verdict, latest) : latest, reports);
+    if (verdict.flaky) say(`Flaky: passed on attempt ${count}`);
+    // Many kernel reports come only once a boot, so a retry would pass for the wrong reason.
+    const mayRetry =
+      count <= (run.options.retries ?? 0) && !reports.length && !run.session.limits.interruption;
+    if (verdict.status !== 'fail' || !mayRetry) return verdict;
+    say(`Attempt ${count} failed; trying again`);
+  }
+}
+
+export async function decide(run: Run, stage: Stage, planned: PlannedCase, log: Log): Promise<Verdict> {
+  const test = planned.declared?.test;
+  const shift = run.kernel.begin(log, test);
+  let verdict = obstacleTo(run, planned, log) ?? (await attemptWithRetries(run, stage, planned, log, shift));
+  const afterwards = await stage.leave(planned, log);
+  for (const text of afterwards) log(note(text, test));
+  verdict = withIncidents(
+    verdict,
+    planned === stage.cases.at(-1) ? [...afterwards, ...shift.collect()] : afterwards,
+  );
+  shift.end();
+  const final = applyPolicy(verdict, run.options);
+  if (isFailure(final.status) && !isFailure(verdict.status)) log(note(final.reason, test));
+  return final;
 }

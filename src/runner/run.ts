@@ -1,16 +1,16 @@
 // A whole run, from paths to events: find, load, plan, execute.
 
-import { KernelBlame } from '../kernel-log/blame';
-import { DEFAULT_KERNEL_LOG } from '../kernel-log/source';
-import { Machine } from '../needs/machine';
-import { discover } from '../plan/discover';
-import { findFiles } from '../plan/find-files';
-import { makePlan, type Plan, type PlanOptions } from '../plan/plan';
-import type { Emit, Totals } from '../results/events';
-import type { Session } from '../supervision/session';
-import { UserError } from '../util/user-error';
-import type { Run } from './decide';
+import type { Emit, Totals } from '../shared/events';
+import { DEFAULT_KERNEL_LOG } from '../shared/kernel-log/source';
+import { UserError } from '../shared/util/user-error';
 import { type ExecuteOptions, execute } from './execute';
+import { KernelBlame } from './kernel-blame';
+import { Machine } from './needs/machine';
+import { discover } from './plan/discover';
+import { findFiles } from './plan/find-files';
+import { makePlan, type Plan, type PlanOptions } from './plan/plan';
+import type { Run } from './run-case';
+import type { Session } from './session';
 
 export type RunSettings = PlanOptions &
   ExecuteOptions &

@@ -1,9 +1,9 @@
 // Which cases may run side by side.
 
-import type { PlannedCase, PlannedFile } from '../plan/discover';
-import type { Session } from '../supervision/session';
-import { setsValues } from '../tidy/surroundings';
-import type { Lanes } from '../util/lanes';
+import type { Lanes } from '../shared/util/lanes';
+import { setsValues } from './case-state';
+import type { PlannedCase, PlannedFile } from './plan/discover';
+import type { Session } from './session';
 import { type Stage, stagesOf } from './stage';
 
 const runsAlone = ({ declared }: PlannedCase): boolean =>

@@ -1,10 +1,10 @@
 // A stage is a run of a file's cases that are forked from the same state of its host: one fixture with suite
 // hooks, or neighbouring fixtures without. Its cases may run side by side; a file's stages may not.
 
-import { type PlannedCase, type PlannedFile, signatureOf } from '../plan/discover';
-import { Host, type Obstacle } from '../supervision/host';
-import type { Log } from '../supervision/job-log';
-import type { Session } from '../supervision/session';
+import { type PlannedCase, type PlannedFile, signatureOf } from './plan/discover';
+import { Host, type Obstacle } from './processes/file-process';
+import type { Log } from './processes/job-log';
+import type { Session } from './session';
 
 /** A file's host, loaded when a case first needs it and again whenever it has died. */
 class HostOnDemand {

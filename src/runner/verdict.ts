@@ -1,8 +1,8 @@
 // The one place that decides a case's verdict. It is pure: facts in, verdict out.
 
-import { type CaseResult, countCases, countFailures, isFailure, type Totals } from '../results/events';
-import { Phase } from '../runtime/protocol';
-import { describeSignal } from '../util/signals';
+import { type CaseResult, countCases, countFailures, isFailure, type Totals } from '../shared/events';
+import { Phase } from '../shared/protocol';
+import { describeSignal } from '../shared/util/signals';
 
 /** What happened to one process. */
 export interface Outcome {

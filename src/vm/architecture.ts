@@ -1,6 +1,6 @@
 // What differs between machines. A guest runs the host's own Node, so it is of the host's kind.
 
-import { UserError } from '../util/user-error';
+import { UserError } from '../shared/util/user-error';
 
 export interface Architecture {
   qemu: string;

@@ -1,10 +1,10 @@
 // A guest's console: written to the log whole, and kept in part to explain the guest's end.
 
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { ReportFinder } from '../kernel-log/reports';
-import { crashIn } from '../parse/crash';
-import { systemErrorText } from '../util/text-file';
-import { UserError } from '../util/user-error';
+import { crashIn } from '../report/parse/crash';
+import { ReportFinder } from '../shared/kernel-log/reports';
+import { systemErrorText } from '../shared/util/text-file';
+import { UserError } from '../shared/util/user-error';
 import { INIT_FAILURE } from './initramfs';
 
 const MOST_LINES = 200;

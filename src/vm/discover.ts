@@ -1,7 +1,7 @@
 // Learns the files' cases in a guest, since they may depend on its kernel and its devices.
 
-import type { PlannedFile } from '../plan/discover';
-import type { TestFile } from '../plan/find-files';
+import type { PlannedFile } from '../runner/plan/discover';
+import type { TestFile } from '../runner/plan/find-files';
 import { GuestLost } from './guest';
 import { consoleEvents, type Guests } from './guests';
 

@@ -1,15 +1,15 @@
 // Runs a plan in as many guests as it takes. A case has a verdict only when a guest has sent one, or was lost over it.
 
-import type { PlannedFile } from '../plan/discover';
-import type { Plan } from '../plan/plan';
-import { countFailures, type Emit, type Totals } from '../results/events';
 import { runStartEvent } from '../runner/execute';
+import { Ledger, type Line } from '../runner/ledger';
+import type { PlannedFile } from '../runner/plan/discover';
+import type { Plan } from '../runner/plan/plan';
+import { note } from '../runner/processes/job-log';
+import type { Limits } from '../runner/processes/limits';
 import { applyPolicy, type Verdict } from '../runner/verdict';
-import { note } from '../supervision/job-log';
-import type { Limits } from '../supervision/limits';
+import { countFailures, type Emit, type Totals } from '../shared/events';
 import { type Guest, GuestLost } from './guest';
 import { BootFailure, consoleEvents, type Guests, type Hindrance } from './guests';
-import { Ledger, type Line } from './ledger';
 
 export type Isolation = 'file' | 'case';
 

@@ -1,8 +1,8 @@
 // The host's side of one boot: calls to the agent, and noticing that the guest has died or hangs.
 
 import { createInterface } from 'node:readline';
-import type { Session } from '../supervision/session';
-import { UserError } from '../util/user-error';
+import type { Session } from '../runner/session';
+import { UserError } from '../shared/util/user-error';
 import { type ConsoleLog, ConsoleTail } from './console';
 import type { Calls, CaseMessage, GuestMessage, HostMessage } from './protocol';
 import type { Qemu } from './qemu';

@@ -1,10 +1,10 @@
 // Keeps a guest ready, with the modules that the run needs, and boots another when one is lost.
 
-import type { PlannedCase } from '../plan/discover';
-import type { LogEvent } from '../results/events';
-import type { Obstacle } from '../supervision/host';
-import { Limits } from '../supervision/limits';
-import { UserError } from '../util/user-error';
+import type { PlannedCase } from '../runner/plan/discover';
+import type { Obstacle } from '../runner/processes/file-process';
+import { Limits } from '../runner/processes/limits';
+import type { LogEvent } from '../shared/events';
+import { UserError } from '../shared/util/user-error';
 import type { Booter } from './boot';
 import { type Guest, GuestLost, type Patience } from './guest';
 import type { ModuleCatalogue } from './modules/catalogue';

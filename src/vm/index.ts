@@ -1,12 +1,12 @@
 // `--kernel`: a run or a listing whose test code is all in a guest. The host plans, judges a guest's death, and reports.
 
 import type { RunOptions } from '../cli/run-options';
-import { findFiles } from '../plan/find-files';
-import { makePlan } from '../plan/plan';
-import type { Totals } from '../results/events';
+import { findFiles } from '../runner/plan/find-files';
+import { makePlan } from '../runner/plan/plan';
 import type { RunListeners } from '../runner/run';
-import type { Session } from '../supervision/session';
-import { UserError } from '../util/user-error';
+import type { Session } from '../runner/session';
+import type { Totals } from '../shared/events';
+import { UserError } from '../shared/util/user-error';
 import { Booter } from './boot';
 import { ConsoleLog } from './console';
 import { discoverInGuest } from './discover';

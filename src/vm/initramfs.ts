@@ -3,7 +3,7 @@
 import { constants, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { shellWord } from '../runner/rerun';
-import { UserError } from '../util/user-error';
+import { UserError } from '../shared/util/user-error';
 import { cpio, file, folder } from './cpio';
 import type { Kernel } from './kernel';
 import type { ModuleCatalogue } from './modules/catalogue';
@@ -58,7 +58,7 @@ function agentCommand(): string {
   const { TMPDIR: _, ...inherited } = process.env;
   const environment = { ...inherited, PATH: `${GUEST_FOLDER}/bin:${process.env.PATH ?? '/usr/bin:/bin'}` };
   const settings = Object.entries(environment).map(([name, value]) => `${name}=${value}`);
-  return [...settings, process.execPath, require.resolve('./guest/agent')].map(shellWord).join(' ');
+  return [...settings, process.execPath, require.resolve('./agent/main')].map(shellWord).join(' ');
 }
 
 /** The shell stays as process 1, to reap orphans and to say so if the agent dies. */

@@ -2,8 +2,8 @@
 
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { readTextFile, readUserFile, systemErrorText } from '../util/text-file';
-import { UserError } from '../util/user-error';
+import { readTextFile, readUserFile, systemErrorText } from '../shared/util/text-file';
+import { UserError } from '../shared/util/user-error';
 import { architecture } from './architecture';
 
 export interface Kernel {

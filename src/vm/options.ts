@@ -1,6 +1,6 @@
 // The flags of `--kernel`. Every run loads this module, so it imports next to nothing.
 
-import { UserError } from '../util/user-error';
+import { UserError } from '../shared/util/user-error';
 
 const value = { type: 'string' } as const;
 const values = { type: 'string', multiple: true } as const;

@@ -1,9 +1,9 @@
 // What a boot needs of the host and of the kernel, with messages that say what to install or enable.
 
 import { readFileSync } from 'node:fs';
-import { readConfigFile } from '../needs/kconfig';
-import { UserError } from '../util/user-error';
-import { which } from '../util/which';
+import { readConfigFile } from '../runner/needs/kconfig';
+import { UserError } from '../shared/util/user-error';
+import { which } from '../shared/util/which';
 import { architecture } from './architecture';
 import type { Kernel } from './kernel';
 import type { ModuleCatalogue } from './modules/catalogue';

@@ -1,11 +1,11 @@
 // What the host and the agent in a guest say to each other: one JSON value a line, on a port of their own.
 
-import type { PlannedFile } from '../plan/discover';
-import type { TestFile } from '../plan/find-files';
-import type { LogEvent } from '../results/events';
+import type { PlannedFile } from '../runner/plan/discover';
+import type { TestFile } from '../runner/plan/find-files';
+import type { LimitOptions } from '../runner/processes/limits';
 import type { RunSettings } from '../runner/run';
 import type { Verdict } from '../runner/verdict';
-import type { LimitOptions } from '../supervision/limits';
+import type { LogEvent } from '../shared/events';
 
 export const PORT_NAME = 'ktest';
 /** Where the guest keeps what the host has sent along. */

@@ -4,7 +4,7 @@ import { spawn } from 'node:child_process';
 import { closeSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { Duplex } from 'node:stream';
-import { MFD_CLOEXEC, memfd_create } from '../sys';
+import { MFD_CLOEXEC, memfd_create } from '../forked/sys';
 import { architecture } from './architecture';
 import { SHARE_TAG } from './initramfs';
 import { PORT_NAME } from './protocol';

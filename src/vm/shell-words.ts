@@ -1,4 +1,4 @@
-import { UserError } from '../util/user-error';
+import { UserError } from '../shared/util/user-error';
 
 const PIECE = /'([^']*)'|"((?:[^"\\]|\\.)*)"|\\(.)|([^\s'"\\]+)|(\s+)/gsy;
 

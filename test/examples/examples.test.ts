@@ -32,7 +32,7 @@ const CASES = {
   'zerocopy.ts': 4,
 };
 
-/** Their cases depend on the hardware, and test/devices/suites.test.ts runs them. */
+/** Their cases depend on the hardware, and test/shared/devices/suites.test.ts runs them. */
 const DEVICE_SUITES = ['alsa-mixer.ts', 'devices-exist.ts', 'rtc.ts', 'tls.ts', 'unprobed-devices.ts'];
 
 /** Asks the machine by other means than ktest, as the user in question. */

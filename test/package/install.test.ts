@@ -3,7 +3,7 @@
 import { readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { which } from '../../src/util/which';
+import { which } from '../../src/shared/util/which';
 import { root, run, scratch } from '../support/cli';
 
 const FILES = {

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { which } from '../../src/util/which';
+import { which } from '../../src/shared/util/which';
 import { bin, ktest, run, scratch, startKtest } from '../support/cli';
 import { messages, runSource, source } from '../support/results';
 

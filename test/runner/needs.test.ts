@@ -3,7 +3,7 @@ import { machine, release } from 'node:os';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { versionRange } from '../../src/needs/units';
+import { versionRange } from '../../src/shared/needs';
 import { bin, ktest, run, scratch } from '../support/cli';
 import { canUnshare, runSource, source } from '../support/results';
 

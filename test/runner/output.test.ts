@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { create } from '../../src/reporters/tap';
-import { emptyTotals } from '../../src/results/events';
+import { create } from '../../src/report/reporters/tap';
+import { emptyTotals } from '../../src/shared/events';
 import { bin, ktest, run, scratch, start } from '../support/cli';
 import { results, source, strictTap } from '../support/results';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { takeShard } from '../../src/plan/arrange';
-import { globMatcher } from '../../src/util/glob';
+import { takeShard } from '../../src/runner/plan/arrange';
+import { globMatcher } from '../../src/shared/util/glob';
 import { scratch } from '../support/cli';
 import { messages, results, runSource, source } from '../support/results';
 

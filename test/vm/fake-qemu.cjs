@@ -56,7 +56,7 @@ function boot() {
   fs.openSync = (path, ...rest) => (path === 'port' ? PORT : openSync(path, ...rest));
   if (fault === 'late') dieBeforeTheLastAnswer();
   process.argv[2] = 'port';
-  require('../../dist/vm/guest/agent');
+  require('../../dist/vm/agent/main');
 }
 
 if (!process.argv.includes('kvm') || kvm === 'works') boot();

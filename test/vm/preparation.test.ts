@@ -7,7 +7,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { shellWord } from '../../src/runner/rerun';
-import { which } from '../../src/util/which';
+import { which } from '../../src/shared/util/which';
 import { architecture } from '../../src/vm/architecture';
 import { cpio, file } from '../../src/vm/cpio';
 import { findKernel } from '../../src/vm/kernel';

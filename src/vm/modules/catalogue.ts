@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { readTextFile } from '../../util/text-file';
+import { readTextFile } from '../../shared/util/text-file';
 import { canonical, type ModuleInfo, moduleName, wantedFirst } from './modinfo';
 import { type ScanContext, scanModules } from './scan';
 

@@ -5,7 +5,7 @@ import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
 import { basename, extname } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzipSync } from 'node:zlib';
-import { which } from '../../util/which';
+import { which } from '../../shared/util/which';
 
 export const MODULE_ENDING = /\.ko(?:\.(?:gz|xz|zst))?$/;
 

@@ -5,8 +5,8 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writ
 import { availableParallelism, homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
-import { Lanes } from '../../util/lanes';
-import { readTextFile } from '../../util/text-file';
+import { Lanes } from '../../shared/util/lanes';
+import { readTextFile } from '../../shared/util/text-file';
 import { isCompressed, type ModuleInfo, readModuleInfo } from './modinfo';
 
 const CACHE_VERSION = 1;

@@ -1,0 +1,13 @@
+// `ktest`: everything a test file needs to declare cases and check results.
+
+import { yieldToRunningCopy } from '../shared/loader/running-copy';
+
+export type { Attributes, Requirements } from '../shared/metadata';
+export * from './checks/checks';
+export type { OnFailure } from './checks/failure';
+export { currentTest, defer, log, skip } from './harness/control';
+export { fixture, test, testF, variant, xfail } from './harness/declare';
+export { expectKernelReport } from './harness/expect-report';
+export type { CaseOptions, Fixture, FixtureHooks, RunningTest, TestOptions } from './harness/types';
+
+yieldToRunningCopy(module, 'ktest');

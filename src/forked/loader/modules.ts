@@ -1,0 +1,189 @@
+// Loads test files and their helpers. Node's loader hooks need a thread, which a fork would not have, so ES
+// modules are linked here with `node:vm`.
+
+import Module, { createRequire } from 'node:module';
+import { dirname, extname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import vm from 'node:vm';
+import {
+  COMMONJS_PARAMETERS,
+  type Compiled,
+  CompileError,
+  type CompileResult,
+} from '../../shared/loader/compiled';
+import { isPath, isTypeScript, resolvePath, SCRIPT_EXTENSIONS } from '../../shared/loader/resolve';
+import { claimRunningCopy, ownEntryPoint } from '../../shared/loader/running-copy';
+import type { CompileRequest } from '../../shared/protocol';
+import { type Exports, exportsOfCommonJs, importPackage, requireBuiltin, resolveAsRequire } from './packages';
+import { compiledFiles, mapStackTraces, registerCompiled } from './stack-trace';
+
+type Compiler = (request: CompileRequest) => CompileResult;
+
+const commonJs = Module as unknown as {
+  _extensions: Record<string, (module: Module, path: string) => void>;
+  _resolveFilename(specifier: string, parent?: Module, ...rest: unknown[]): string;
+  _nodeModulePaths(folder: string): string[];
+};
+
+export const compileHere: Compiler = (request) =>
+  (require('../../shared/loader/compile') as typeof import('../../shared/loader/compile')).compileSync(
+    request,
+  );
+
+let compiler = compileHere;
+const modules = new Map<string, vm.Module>();
+const pathOfModule = new WeakMap<vm.Module, string>();
+/** Two graphs that share a module cannot be linked at once. */
+let linking: Promise<unknown> = Promise.resolve();
+/** Node 20 crashes if a synthetic module, or a function that may call `import()`, is collected too soon. */
+const keptAlive: unknown[] = [];
+
+export function compileWith(chosen: Compiler): void {
+  compiler = chosen;
+}
+
+function compileFile(request: CompileRequest): Compiled {
+  const result = compiler(request);
+  if ('error' in result) throw new CompileError(result.error, result.site);
+  return result;
+}
+
+function importMeta(path: string): object {
+  const require = createRequire(path);
+  const resolve = (specifier: string): string => {
+    const found = isPath(specifier) ? resolvePath(specifier, path) : require.resolve(specifier);
+    if (!found) return new URL(specifier, pathToFileURL(path)).href;
+    return found.startsWith('/') ? pathToFileURL(found).href : found;
+  };
+  return { url: pathToFileURL(path).href, filename: path, dirname: dirname(path), resolve, require };
+}
+
+/** A function that is compiled with its file is not compiled again by every fork that calls it. */
+function eagerly<T>(compile: () => T): T {
+  setFlagsFromString('--no-lazy');
+  try {
+    return compile();
+  } finally {
+    setFlagsFromString('--lazy');
+  }
+}
+
+function runCommonJs(module: Module, request: CompileRequest, compiled = compileFile(request)): void {
+  const { path } = request;
+  const body = vm.compileFunction(compiled.code.replace(/^#!/, '//'), COMMONJS_PARAMETERS, {
+    filename: registerCompiled(request, compiled),
+    importModuleDynamically: dynamicImportFrom(path),
+  });
+  keptAlive.push(body);
+  Object.assign(module, { importMeta: importMeta(path) });
+  body.call(module.exports, module.exports, createRequire(path), module, path, dirname(path));
+}
+
+function loadCommonJs(path: string, compiled: Compiled): unknown {
+  const module = new Module(path);
+  Object.assign(module, { filename: path, paths: commonJs._nodeModulePaths(dirname(path)) });
+  require.cache[path] = module;
+  runCommonJs(module, { path }, compiled);
+  module.loaded = true;
+  return module.exports;
+}
+
+/** Naming only what is `wanted` spares reading thousands of constants and waking Node's lazy getters. */
+function syntheticModule(exports: Exports, wanted?: string[]): vm.Module {
+  const named = exports.named as Record<string, unknown>;
+  const names = new Set(wanted?.filter((name) => name in named) ?? Object.keys(named)).add('default');
+  const module = new vm.SyntheticModule([...names], function () {
+    for (const name of names) this.setExport(name, name === 'default' ? exports.default : named[name]);
+  });
+  keptAlive.push(module);
+  return module;
+}
+
+function fileModule(path: string): vm.Module {
+  let module = modules.get(path);
+  if (module) return module;
+  const isScript = SCRIPT_EXTENSIONS.includes(extname(path));
+  const compiled = isScript && !require.cache[path] ? compileFile({ path }) : undefined;
+  if (compiled?.isModule) {
+    module = eagerly(
+      () =>
+        new vm.SourceTextModule(compiled.code, {
+          identifier: registerCompiled({ path }, compiled),
+          initializeImportMeta: (meta) => void Object.assign(meta, importMeta(path)),
+          importModuleDynamically: dynamicImportFrom(path),
+        }),
+    );
+  } else {
+    module = syntheticModule(exportsOfCommonJs(compiled ? loadCommonJs(path, compiled) : require(path)));
+  }
+  modules.set(path, module);
+  pathOfModule.set(module, path);
+  return module;
+}
+
+async function findModule(specifier: string, importer: string, wanted?: string[]): Promise<vm.Module> {
+  const builtin = requireBuiltin(specifier);
+  if (builtin) return syntheticModule(builtin, wanted);
+  if (isPath(specifier)) {
+    const path = resolvePath(specifier, importer) ?? resolveAsRequire(specifier, importer);
+    if (!path) throw new CompileError(`Cannot find module '${specifier}' imported from ${importer}`);
+    return fileModule(path);
+  }
+  const required = resolveAsRequire(specifier, importer);
+  if (required && isTypeScript(required)) return fileModule(required);
+  return syntheticModule(await importPackage(specifier, importer, required), wanted);
+}
+
+function linker(specifier: string, importer: vm.Module): Promise<vm.Module> {
+  const imports = compiledFiles.get(importer.identifier)?.imports ?? {};
+  const wanted = Object.hasOwn(imports, specifier) ? imports[specifier] : undefined;
+  return findModule(specifier, pathOfModule.get(importer) as string, wanted);
+}
+
+async function evaluate(module: vm.Module): Promise<vm.Module> {
+  const linked = linking.then(() => (module.status === 'unlinked' ? module.link(linker) : undefined));
+  linking = linked.catch(() => {});
+  await linked;
+  await module.evaluate();
+  return module;
+}
+
+// Typed as `never`, since @types/node does not know that the result may be a promise.
+function dynamicImportFrom(importer: string): never {
+  return (async (specifier: string) => evaluate(await findModule(specifier, importer))) as never;
+}
+
+export async function importFile(path: string): Promise<void> {
+  await evaluate(fileModule(path));
+}
+
+function hookRequire(): void {
+  for (const extension of SCRIPT_EXTENSIONS.filter(isTypeScript)) {
+    commonJs._extensions[extension] = (module, path) => runCommonJs(module, { path, asCommonJs: true });
+  }
+  const resolveFilename = commonJs._resolveFilename;
+  commonJs._resolveFilename = (specifier, parent, ...rest) => {
+    const importer = parent?.filename ?? '';
+    const fromTypeScript =
+      isPath(specifier) && isTypeScript(importer) ? resolvePath(specifier, importer) : undefined;
+    return (
+      ownEntryPoint(specifier) ?? fromTypeScript ?? resolveFilename.call(Module, specifier, parent, ...rest)
+    );
+  };
+}
+
+/** Node warns once that vm modules are experimental. That is no business of the user's. */
+function useUpExperimentalWarning(): void {
+  const { emitWarning } = process;
+  process.emitWarning = () => {};
+  syntheticModule({ default: undefined, named: {} });
+  process.emitWarning = emitWarning;
+}
+
+export function installLoader(): void {
+  claimRunningCopy();
+  hookRequire();
+  mapStackTraces();
+  useUpExperimentalWarning();
+}

@@ -1,0 +1,63 @@
+// A host is the fork of the zygote that loads one test file and runs its suite hooks. Its cases descend from it.
+
+import { native } from '../../shared/addon';
+import type { JobCommand } from '../../shared/protocol';
+import { context } from '../harness/context';
+import { type Case, Registry } from '../harness/registry';
+import { compileHere, compileWith, importFile } from '../loader/modules';
+import { describeCase } from './describe';
+import { hasFailedOrSkipped } from './journal';
+import { endProcess, runCase, runCleanups, runTeardownParent, userStep } from './lifecycle';
+import { quiesce } from './pending-work';
+import { receive, send, serve } from './serve';
+import type { Steps } from './steps';
+
+/** Runs the file's top level and returns its cases. What goes wrong is in the journal. */
+export function* loadCases(path: string): Steps<Case[]> {
+  const registry = new Registry();
+  context.registry = registry;
+  process.argv = [process.execPath, path];
+  yield* userStep('The file', () => importFile(path));
+  yield* quiesce();
+  context.registry = undefined;
+  if (hasFailedOrSkipped()) return [];
+  const { value = [] } = yield { what: 'The file', run: () => registry.cases() };
+  return value as Case[];
+}
+
+const suiteCleanups: (() => unknown)[] = [];
+
+/** What `suiteSetup` defers runs before `suiteTeardown`, or at once if it does not get through. */
+export function* runSuiteHook(type: 'suiteSetup' | 'suiteTeardown', { fixture: { hooks } }: Case): Steps {
+  context.failures = 0;
+  context.skipped = false;
+  context.test = undefined;
+  context.cleanups = suiteCleanups;
+  yield* runCleanups();
+  yield* userStep(type, () => hooks[type]?.());
+  if (type === 'suiteTeardown' || context.failures > 0 || context.skipped) yield* runCleanups();
+  yield* quiesce();
+}
+
+export function* host(path: string, channel: number): Steps {
+  // The runner compiles for its hosts, which keeps esbuild and its threads out of the processes that fork.
+  compileWith((request) => {
+    if (!native.isOwner()) return compileHere(request);
+    send(channel, { type: 'compile', request });
+    return JSON.parse(receive(channel).text);
+  });
+  const cases = yield* loadCases(path);
+  const declared = cases.map(describeCase);
+  send(channel, { type: 'reply', value: declared });
+
+  const startFd = yield* serve(channel, ({ type, index }) => runSuiteHook(type, cases[index]));
+  compileWith(compileHere);
+  const command: JobCommand = JSON.parse(native.awaitCommand(startFd).text);
+  if (command.type === 'case') {
+    yield* runCase(cases[command.index], declared[command.index], command);
+  } else if (command.type === 'teardownParent') {
+    const clone = Buffer.from(command.snapshot, 'base64');
+    yield* runTeardownParent(cases[command.index], declared[command.index], command, clone);
+  }
+  yield* endProcess();
+}

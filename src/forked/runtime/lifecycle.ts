@@ -1,0 +1,99 @@
+// The life of a case in its own process: setup, body, cleanups, teardown.
+
+import { deserialize, serialize } from 'node:v8';
+import { native, RecordKind } from '../../shared/addon';
+import { type DeclaredCase, Phase, type Provisions } from '../../shared/protocol';
+import { context } from '../harness/context';
+import type { Case } from '../harness/registry';
+import { finish, reallyExit } from './exit';
+import { isolate } from './isolate';
+import { enterPhase, hasFailedOrSkipped, recordFailure, recordNote } from './journal';
+import { finishPendingWork } from './pending-work';
+import { drainTicks, type StepResult, type Steps } from './steps';
+
+const EXIT_FAIL = 1;
+const EXIT_SKIP = 4;
+
+/** Runs user code. A child that it forked ends here, instead of going on with its parent's case. */
+export function* userStep(what: string, run: () => unknown): Steps<StepResult> {
+  const result = yield { what, run };
+  if (native.isOwner()) return result;
+  yield* runCleanups();
+  yield drainTicks;
+  const exitCode = Number(process.exitCode ?? 0);
+  return native.exit(context.failures ? EXIT_FAIL : exitCode || (context.skipped ? EXIT_SKIP : 0));
+}
+
+export function* runCleanups(): Steps {
+  while (context.cleanups?.length)
+    yield* userStep('A deferred cleanup', context.cleanups.pop() as () => unknown);
+}
+
+/** Leaves a clone of `self` for `teardownParent`. */
+function snapshot(self: unknown): boolean {
+  let problem = 'it is too large';
+  try {
+    if (native.record(RecordKind.Snapshot, serialize(self))) return true;
+  } catch (error) {
+    problem = (error as Error).message;
+  }
+  recordFailure({ type: 'error', text: `teardownParent needs a structured clone of self, but ${problem}` });
+  return false;
+}
+
+export function* endProcess(): Steps {
+  const unfinished = yield* finishPendingWork();
+  if (unfinished.length)
+    recordNote(`Ended with work still pending (${unfinished.join(', ')}); is an await missing?`);
+  yield { what: 'An exit listener', run: finish };
+  // Only if a listener threw.
+  reallyExit(EXIT_FAIL);
+}
+
+function begin({ name, attributes }: DeclaredCase, { tmpdir, kernelLog }: Provisions): void {
+  context.test = tmpdir ? { name, attributes, tmpdir } : { name, attributes };
+  context.kernelLog = kernelLog;
+  context.cleanups = [];
+  if (tmpdir) process.env.TMPDIR = tmpdir;
+}
+
+export function* runCase(
+  { fixture, variant, test }: Case,
+  declared: DeclaredCase,
+  provisions: Provisions,
+): Steps {
+  const { hooks } = fixture;
+  const { data } = variant;
+  const { body } = test;
+  begin(declared, provisions);
+
+  enterPhase(Phase.Setup);
+  const { finished: isSetUp, value: self } = yield* userStep('setup', () => {
+    isolate(declared);
+    return hooks.setup?.(data);
+  });
+  const isCloned = isSetUp && hooks.teardownParent !== undefined && snapshot(self);
+
+  if (isSetUp && !hasFailedOrSkipped()) {
+    enterPhase(Phase.Body);
+    yield* userStep('The test', () => (fixture.name === 'global' ? body() : body(self, data)));
+  }
+
+  enterPhase(Phase.Teardown);
+  if (isCloned) snapshot(self);
+  yield* runCleanups();
+  if (isSetUp && hooks.teardown) yield* userStep('teardown', () => hooks.teardown?.(self, data));
+  yield* runCleanups();
+}
+
+export function* runTeardownParent(
+  { fixture, variant }: Case,
+  declared: DeclaredCase,
+  provisions: Provisions,
+  clone: Buffer,
+): Steps {
+  begin(declared, provisions);
+  enterPhase(Phase.Teardown);
+  yield* userStep('teardownParent', () => fixture.hooks.teardownParent?.(deserialize(clone), variant.data));
+  yield* runCleanups();
+}

@@ -1,0 +1,29 @@
+// The entry point of the one Node process that everything is forked from. It runs no user code itself.
+
+import { native } from '../../shared/addon';
+import { addonPath } from '../../shared/binaries';
+import type { JobCommand } from '../../shared/protocol';
+import { becomeProgram } from './become-program';
+import { host } from './file-process';
+import { prepareProcess } from './prepare';
+import { rehearse } from './rehearsal';
+import { serve } from './serve';
+import { drive, type Steps } from './steps';
+
+const CHANNEL = 3;
+
+function* zygote(): Steps {
+  yield* rehearse();
+  native.retireHelperThreads();
+  native.moveCodeToHugePages();
+  const startFd = yield* serve(CHANNEL);
+  const { text, fd } = native.awaitCommand(startFd);
+  const command: JobCommand = JSON.parse(text);
+  if (command.type === 'host') yield* host(command.path, fd);
+  else if ('argv' in command) yield* becomeProgram(command);
+}
+
+if (process.env.LD_PRELOAD === addonPath()) delete process.env.LD_PRELOAD;
+prepareProcess();
+// Not from this module's body, which would then still be loading in every fork.
+process.nextTick(drive, zygote());

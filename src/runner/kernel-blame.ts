@@ -1,0 +1,81 @@
+// Lays each kernel report at the door of the cases that were running when it appeared.
+
+import { KernelMonitor } from '../shared/kernel-log/monitor';
+import type { KernelReport } from '../shared/kernel-log/reports';
+import type { Log } from './processes/job-log';
+
+/** Often enough that a chatty case does not wrap the ring buffer between two looks. */
+const POLL_MS = 100;
+const MOST_SHOWN = 10;
+
+/** One case's time on the watch. */
+export interface Shift {
+  /** Logs the reports since the last call that no case expected, and returns their headlines. */
+  collect(): string[];
+  end(): void;
+}
+
+interface Suspect {
+  sightings: { report: KernelReport; others: number }[];
+  overrun: boolean;
+}
+
+export class KernelBlame {
+  readonly monitor?: KernelMonitor;
+  /** The keys of reports that `expectKernelReport` has asked for. */
+  readonly expected = new Set<string>();
+  readonly #suspects = new Set<Suspect>();
+  readonly #timer?: NodeJS.Timeout;
+
+  /** With no `path`, nothing is watched. */
+  constructor(readonly path: string | undefined) {
+    if (path === undefined) return;
+    this.monitor = new KernelMonitor(path);
+    this.#timer = setInterval(() => this.#poll(), POLL_MS).unref();
+  }
+
+  begin(log: Log, test: string | undefined): Shift {
+    this.#poll();
+    const suspect: Suspect = { sightings: [], overrun: false };
+    this.#suspects.add(suspect);
+    const collect = () => {
+      this.#poll();
+      this.monitor?.finder.endReport();
+      const sightings = suspect.sightings.splice(0).filter(({ report }) => !this.expected.has(report.key));
+      for (const { report, others } of sightings.slice(0, MOST_SHOWN)) {
+        const shared = others ? ` (the blame is shared: ${others + 1} cases were running)` : '';
+        log({
+          type: 'log',
+          kind: 'failure',
+          test,
+          text: `Kernel report${shared}:\n${report.lines.join('\n')}`,
+        });
+      }
+      const remarks = [
+        sightings.length > MOST_SHOWN && `${sightings.length - MOST_SHOWN} more kernel reports are not shown`,
+        suspect.overrun && 'The kernel log overflowed, so a report may have been missed',
+      ];
+      for (const text of remarks) if (text) log({ type: 'log', kind: 'note', test, text });
+      suspect.overrun = false;
+      return sightings.map(({ report }) => `Kernel report: ${report.lines[0]}`);
+    };
+    return { collect, end: () => this.#suspects.delete(suspect) };
+  }
+
+  close(): void {
+    clearInterval(this.#timer);
+    this.monitor?.close();
+  }
+
+  // What appears while no case runs stays unread, and so falls to the next one.
+  #poll(): void {
+    if (!this.monitor || this.#suspects.size === 0) return;
+    const reports = this.monitor.newReports();
+    const { source } = this.monitor;
+    for (const suspect of this.#suspects) {
+      for (const report of reports) suspect.sightings.push({ report, others: this.#suspects.size - 1 });
+      suspect.overrun ||= source?.overrun ?? false;
+    }
+    if (source) source.overrun = false;
+  }
+}

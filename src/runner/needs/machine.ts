@@ -1,0 +1,98 @@
+// Holds a case's `requires` against this machine, at the moment the case is due.
+
+import { existsSync, readFileSync } from 'node:fs';
+import { availableParallelism, freemem, machine, release } from 'node:os';
+import type { Requirements } from '../../shared/metadata';
+import {
+  capabilityNumber,
+  machineName,
+  parseConfigNeed,
+  sizeInBytes,
+  versionRange,
+} from '../../shared/needs';
+import { which } from '../../shared/util/which';
+import { findRunningConfig, type KernelConfig, readConfigFile, unquoted } from './kconfig';
+
+/** Each says what is needed when the need is not met. */
+type Checks = {
+  [Key in keyof Requirements]-?: (need: NonNullable<Requirements[Key]>) => string | undefined | false;
+};
+
+function readOrEmpty(path: string): string {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+function hasCapability(name: string): boolean {
+  const effective = /^CapEff:\s*(\w+)/m.exec(readOrEmpty('/proc/self/status'))?.[1] ?? '0';
+  return ((BigInt(`0x${effective}`) >> BigInt(capabilityNumber(name) ?? 63)) & 1n) === 1n;
+}
+
+function hasModule(name: string): boolean {
+  const canonical = name.replaceAll('-', '_');
+  const builtIn = () => readOrEmpty(`/lib/modules/${release()}/modules.builtin`).replaceAll('-', '_');
+  return existsSync(`/sys/module/${canonical}`) || builtIn().includes(`/${canonical}.ko`);
+}
+
+function isConfigured(config: KernelConfig, need: string): boolean {
+  const { option = '', value } = parseConfigNeed(need) ?? {};
+  const actual = config.get(option) ?? 'n';
+  return value === undefined ? actual !== 'n' : actual === unquoted(value);
+}
+
+const firstMissing = (
+  needs: readonly string[],
+  has: (need: string) => unknown,
+  noun = '',
+): string | undefined => {
+  const missing = needs.find((need) => !has(need));
+  return missing && noun + missing;
+};
+
+const mebibytes = (bytes: number): string => `${Math.round(bytes / 2 ** 20)} MiB`;
+
+export class Machine {
+  #config?: KernelConfig | null;
+
+  constructor(configFile?: string) {
+    if (configFile !== undefined) this.#config = readConfigFile(configFile);
+  }
+
+  /** The reason to skip. `remark` hears of a need that cannot be checked. */
+  firstUnmet(requires: Requirements, remark: (text: string) => void): string | undefined {
+    const checks: Checks = {
+      root: (wanted) => wanted && process.geteuid?.() !== 0 && 'root',
+      caps: (names) => firstMissing(names, hasCapability),
+      kernel: (range) => !versionRange(range)?.(release()) && `kernel ${range} (this is ${release()})`,
+      kconfig: (needs) => this.#checkConfig(needs, remark),
+      modules: (names) => firstMissing(names, hasModule, 'module ')?.concat(', which is not loaded'),
+      programs: (names) => firstMissing(names, which, 'program '),
+      files: (paths) => firstMissing(paths, existsSync, 'file '),
+      cpus: (count) =>
+        availableParallelism() < count && `${count} CPUs (${availableParallelism()} available)`,
+      memory: (size) => {
+        const bytes = sizeInBytes(size) ?? 0;
+        return freemem() < bytes && `${mebibytes(bytes)} of memory (${mebibytes(freemem())} available)`;
+      },
+      arch: (names) =>
+        names.length > 0 &&
+        !names.some((name) => name === process.arch || machineName(name) === machine()) &&
+        `arch ${names.join(' or ')} (this is ${machine()})`,
+    };
+    for (const [key, need] of Object.entries(requires)) {
+      const unmet = checks[key as keyof Checks](need as never);
+      if (unmet) return `needs ${unmet}`;
+    }
+  }
+
+  #checkConfig(needs: readonly string[], remark: (text: string) => void): string | undefined {
+    if (needs.length === 0) return;
+    if (this.#config === undefined) this.#config = findRunningConfig() ?? null;
+    const config = this.#config;
+    if (config) return firstMissing(needs, (need) => isConfigured(config, need));
+    remark(`No kernel config can be read, so ${needs.join(', ')} went unchecked (see --kconfig)`);
+  }
+}

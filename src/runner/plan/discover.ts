@@ -1,0 +1,105 @@
+// Loads every file to learn its cases, since the plan comes before the first result.
+
+import type { CaseId, LogEvent } from '../../shared/events';
+import type { DeclaredCase } from '../../shared/protocol';
+import { Lanes } from '../../shared/util/lanes';
+import { Host, type Obstacle } from '../processes/file-process';
+import { asKsftProgram, type Program } from '../programs/recognize';
+import type { Session } from '../session';
+import type { TestFile } from './find-files';
+
+/** One result line of the plan: a declared case, a program, or a file that did not load. */
+export interface PlannedCase {
+  id: CaseId;
+  declared?: DeclaredCase;
+  /** Its place among the file's declared cases. */
+  index: number;
+  program?: Program;
+  /** Set when the result is known without running anything. */
+  obstacle?: Obstacle;
+}
+
+export interface PlannedFile extends TestFile {
+  cases: PlannedCase[];
+  /** All that the file declared, to compare a second load with. */
+  signature: string;
+  /** What the first load logged, where there will be no second. */
+  log: LogEvent[];
+  /** The first load itself, where it is kept. */
+  host?: Host;
+}
+
+/** How many files esbuild works ahead of the loads. */
+const COMPILE_AHEAD = 8;
+
+export function signatureOf(cases: DeclaredCase[]): string {
+  return JSON.stringify(cases.map(({ name, signal, xfail }) => [name, signal, xfail]));
+}
+
+function asOneCase(
+  file: TestFile,
+  what: Pick<PlannedCase, 'obstacle' | 'program'>,
+  log: LogEvent[] = [],
+): PlannedFile {
+  const { name } = file;
+  return {
+    ...file,
+    cases: [{ id: { name, file: name, fullName: name }, index: 0, ...what }],
+    signature: '',
+    log,
+  };
+}
+
+export function withCases(file: TestFile, declaredCases: DeclaredCase[], isOnlyFile: boolean): PlannedFile {
+  const cases = declaredCases.map((declared, index) => {
+    const { name, attributes } = declared;
+    const fullName = isOnlyFile ? name : `${file.name}:${name}`;
+    return { id: { name, file: file.name, fullName, attributes }, declared, index };
+  });
+  return { ...file, cases, signature: signatureOf(declaredCases), log: [] };
+}
+
+async function programIn({ sources }: Session, { path, program }: TestFile): Promise<Program | undefined> {
+  if (program) return program;
+  const compiled = await sources.compile({ path });
+  return 'code' in compiled ? asKsftProgram(path, compiled.code) : undefined;
+}
+
+async function discoverFile(session: Session, file: TestFile, isOnlyFile: boolean): Promise<PlannedFile> {
+  const program = await programIn(session, file);
+  if (program) return asOneCase(file, { program });
+  const { interruption } = session.limits;
+  if (interruption) return asOneCase(file, { obstacle: { status: 'error', reason: interruption } });
+
+  const host = await Host.start(session, file.path);
+  let obstacle = await host.load();
+  const isKept = isOnlyFile && !obstacle && host.cases.length > 0;
+  const atExit = isKept ? undefined : await host.close();
+  if (obstacle?.status !== 'error') obstacle = atExit ?? obstacle;
+  if (!obstacle) return { ...withCases(file, host.cases, isOnlyFile), host: isKept ? host : undefined };
+  const log: LogEvent[] = [];
+  host.drain((event) => log.push(event));
+  // The result line already says all that a failure of one line does.
+  const isRepeat = ({ kind, text }: LogEvent) => kind === 'failure' && obstacle.reason.endsWith(text);
+  return asOneCase(
+    file,
+    { obstacle },
+    log.filter((event) => !isRepeat(event)),
+  );
+}
+
+/** Keeping a thousand hosts alive would cost gigabytes, so only a lone file's first load is also its last. */
+export async function discover(session: Session, files: TestFile[], jobs = 1): Promise<PlannedFile[]> {
+  const planned: PlannedFile[] = [];
+  const lanes = new Lanes(jobs);
+  for (const [index, file] of files.entries()) {
+    for (const { path, program } of files.slice(index, index + COMPILE_AHEAD)) {
+      if (!program) session.sources.compile({ path });
+    }
+    await lanes.start(async () => {
+      planned[index] = await discoverFile(session, file, files.length === 1);
+    });
+  }
+  await lanes.idle();
+  return planned;
+}

@@ -1,0 +1,77 @@
+// Chooses which of the discovered cases run, and in what order.
+
+import { UserError } from '../../shared/util/user-error';
+import { repeatCases, type Shard, shuffleCases, takeShard } from './arrange';
+import { attributeFilter } from './attribute-filter';
+import type { PlannedCase, PlannedFile } from './discover';
+import { type NameFilter, nameFilter } from './name-filter';
+import { skipList } from './skip-file';
+
+export interface PlanOptions {
+  nameFilters?: NameFilter[];
+  filters?: string[];
+  /** Report what `filters` leave out as skipped. */
+  skipFiltered?: boolean;
+  skipFiles?: string[];
+  shard?: Shard;
+  repeat?: number;
+  shuffleSeed?: number;
+}
+
+export interface Plan {
+  /** Each with at least one case. */
+  files: PlannedFile[];
+  /** For the top of the log. */
+  notes: string[];
+}
+
+const skipped = (planned: PlannedCase, reason: string): PlannedCase => ({
+  ...planned,
+  obstacle: { status: 'skip', reason, requested: true },
+});
+
+function select(discovered: PlannedFile[], options: PlanOptions): PlannedFile[] {
+  const { nameFilters = [], filters = [], skipFiles = [] } = options;
+  const all = discovered.flatMap(({ cases }) => cases);
+  const runnable = all.filter(({ obstacle }) => !obstacle);
+  // A file that did not load may hold the very case that was asked for, and fails the run anyway.
+  const mustMatch = runnable.length > 0 && !all.some(({ obstacle }) => obstacle?.status === 'error');
+  const attributesOf = ({ id }: PlannedCase) => id.attributes ?? {};
+  const isNamed = nameFilter(nameFilters, runnable);
+  const satisfies = attributeFilter(runnable.length ? filters : [], runnable.map(attributesOf));
+  const reasonToSkip = skipList(skipFiles);
+
+  if (mustMatch && !runnable.some((each) => isNamed(each) && satisfies(attributesOf(each)))) {
+    const given = [
+      ...nameFilters.map(({ flag, value }) => `-${flag} ${value}`),
+      ...filters.map((each) => `--filter '${each}'`),
+    ];
+    throw new UserError(`no case matches ${given.join(' ')}`);
+  }
+  const choose = (planned: PlannedCase): PlannedCase[] => {
+    if (planned.obstacle) return [planned];
+    if (!isNamed(planned)) return [];
+    if (!satisfies(attributesOf(planned)))
+      return options.skipFiltered ? [skipped(planned, 'filtered out')] : [];
+    const reason = reasonToSkip(planned);
+    return [reason ? skipped(planned, reason) : planned];
+  };
+  return discovered.map((file) => ({ ...file, cases: file.cases.flatMap(choose) }));
+}
+
+export function makePlan(discovered: PlannedFile[], options: PlanOptions): Plan {
+  const { shard, repeat, shuffleSeed } = options;
+  const empty = discovered.filter(({ cases }) => cases.length === 0).map(({ name }) => name);
+  if (empty.length === discovered.length) {
+    throw new UserError(`no tests are declared in ${empty.length === 1 ? empty[0] : 'any of the files'}`);
+  }
+  const notes = empty.map((name) => `No tests are declared in ${name}`);
+  let files = select(discovered, options);
+  if (shard) files = takeShard(files, shard);
+  if (repeat) files = repeatCases(files, repeat);
+  if (shuffleSeed !== undefined) {
+    files = shuffleCases(files, shuffleSeed);
+    notes.push(`Shuffled with --shuffle=${shuffleSeed}`);
+  }
+  return { files: files.filter(({ cases }) => cases.length > 0), notes };
+}

@@ -1,0 +1,137 @@
+// The runner's side of src/forked/runtime/file-process.ts: one loaded copy of a test file.
+
+import type { LogEvent } from '../../shared/events';
+import type { DeclaredCase, Request } from '../../shared/protocol';
+import { describeSignal } from '../../shared/util/signals';
+import type { Session } from '../session';
+import { Forker } from './forker';
+import { JobLog, type Log } from './job-log';
+import type { JobEnd } from './limits';
+import type { JobState, Supervisor } from './supervisor';
+
+/** Why the cases that depend on a load or a hook cannot run. */
+export interface Obstacle {
+  status: 'skip' | 'error';
+  reason: string;
+  /** The user asked for this skip. */
+  requested?: boolean;
+}
+
+/** Exiting runs no user code, but must outlast a supervisor's wait for a stuck process. */
+const EXIT_SECONDS = 60;
+
+export function headline({ text, location }: LogEvent): string {
+  const [first] = text.split('\n', 1);
+  return location ? `${location.file}:${location.line}: ${first}` : first;
+}
+
+function describeEnd({ lost, timedOutAfter, signal, exitCode }: JobEnd): string {
+  if (timedOutAfter) return `timed out after ${timedOutAfter} s`;
+  if (lost) return lost;
+  return signal ? `killed by signal ${describeSignal(signal)}` : `exited with code ${exitCode}`;
+}
+
+export class Host {
+  readonly forker: Forker;
+  cases: DeclaredCase[] = [];
+  readonly #done: Promise<JobState>;
+  readonly #log: JobLog;
+  #backlog: LogEvent[] = [];
+  /** Once set, the supervisor may be running another file's host. */
+  #ended = false;
+  /** The journal's counters when they were last looked at. */
+  #seen = { failures: 0, skips: 0 };
+
+  static async start(session: Session, path: string): Promise<Host> {
+    if (session.sources.usesSys) await session.zygote.preloadSys();
+    const { forker } = session.zygote;
+    return new Host(session, forker, await forker.acquire(), path);
+  }
+
+  private constructor(
+    private readonly session: Session,
+    parent: Forker,
+    private readonly supervisor: Supervisor,
+    path: string,
+  ) {
+    this.forker = new Forker((request) => session.sources.compile(request));
+    this.#log = new JobLog(session.sources, (event) => this.#backlog.push(event), '');
+    const job = this.forker.channel.handOver((fd) =>
+      supervisor.run({ type: 'host', path }, this.#log.listener, { fd }),
+    );
+    this.#done = job.then(async (state) => {
+      this.#ended = true;
+      this.#log.close(state);
+      this.forker.dismiss();
+      this.forker.channel.close();
+      await parent.release(supervisor);
+      return state;
+    });
+  }
+
+  get alive(): boolean {
+    return this.forker.channel.isOpen;
+  }
+
+  async load(): Promise<Obstacle | undefined> {
+    const { value, obstacle, end } = await this.#call(undefined, this.session.limits.seconds(), false);
+    this.cases = (value as DeclaredCase[] | undefined) ?? [];
+    return end ? { status: 'error', reason: `${describeEnd(end)} while loading` } : obstacle;
+  }
+
+  async runHook(type: 'suiteSetup' | 'suiteTeardown', index: number): Promise<Obstacle | undefined> {
+    await this.forker.retireIdle();
+    this.#log.test = type;
+    const seconds = this.session.limits.seconds(this.cases[index].hookTimeout);
+    const { obstacle, end } = await this.#call({ type, index }, seconds, type === 'suiteTeardown');
+    if (end) return { status: 'error', reason: `${type}: ${describeEnd(end)}` };
+    return obstacle?.status === 'error'
+      ? { status: 'error', reason: `${type}: ${obstacle.reason}` }
+      : obstacle;
+  }
+
+  /** Ends the host and all that it started. A check that failed in any of that is an obstacle. */
+  async close(): Promise<Obstacle | undefined> {
+    this.#log.test = '';
+    if (this.#ended) return this.#news(await this.#done);
+    const watch = this.session.limits.watch(this.supervisor, EXIT_SECONDS, true);
+    this.forker.dismiss();
+    return this.#news(watch.settle(await this.#done));
+  }
+
+  /** Hands over what the host has logged since the last call. */
+  drain(log: Log): void {
+    for (const event of this.#backlog) log(event);
+    this.#backlog = [];
+  }
+
+  async #call(
+    request: Request | undefined,
+    seconds: number,
+    isCleanup: boolean,
+  ): Promise<{ value?: unknown; obstacle?: Obstacle; end?: JobEnd }> {
+    if (this.#ended) return { end: await this.#done };
+    const watch = this.session.limits.watch(this.supervisor, seconds, isCleanup);
+    const answered = this.forker.ask(request).then(
+      async (value) => ({ value, state: await this.supervisor.sync() }),
+      () => this.#done.then(() => undefined),
+    );
+    const answer = await Promise.race([answered, this.#done.then(() => undefined)]);
+    if (!answer || answer.state.killed) return { end: watch.settle(await this.#done) };
+    watch.cancel();
+    this.#log.flush();
+    return { value: answer.value, obstacle: this.#news(answer.state) };
+  }
+
+  #news({ failures, skips, lost }: JobState): Obstacle | undefined {
+    if (lost) return;
+    const before = this.#seen;
+    const { firstFailure, skipReason = '' } = this.#log;
+    this.#seen = { failures, skips };
+    this.#log.firstFailure = this.#log.skipReason = undefined;
+    if (failures !== before.failures) {
+      return { status: 'error', reason: firstFailure ? headline(firstFailure) : 'a check failed' };
+    }
+    return skips === before.skips ? undefined : { status: 'skip', reason: skipReason };
+  }
+}

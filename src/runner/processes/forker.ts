@@ -1,0 +1,86 @@
+// The runner's side of src/forked/runtime/serve.ts: requests to the zygote or a host, and the supervisors it has forked.
+
+import { FrameType } from '../../shared/addon';
+import type { CompileRequest, Report, Request } from '../../shared/protocol';
+import { UserError } from '../../shared/util/user-error';
+import { Channel } from './channel';
+import { Supervisor } from './supervisor';
+
+/** The process is gone, so the request has no answer. */
+export class ForkerGone extends UserError {}
+
+/** Forking and reaping run no user code, so only a process that someone has stopped takes this long. */
+const ANSWER_PATIENCE_MS = 60_000;
+
+export class Forker {
+  readonly channel = new Channel();
+  readonly #awaited: { resolve(value: unknown): void; reject(error: Error): void }[] = [];
+  readonly #supervisors = new Set<Supervisor>();
+  readonly #idle: Supervisor[] = [];
+
+  constructor(compile?: (request: CompileRequest) => Promise<unknown>) {
+    this.channel.onFrame = async (_, payload) => {
+      const report: Report = JSON.parse(payload.toString());
+      if (report.type === 'reply') this.#awaited.shift()?.resolve(report.value);
+      else this.channel.send(FrameType.Message, await compile?.(report.request));
+    };
+    this.channel.closed.then(() => {
+      for (const { reject } of this.#awaited.splice(0))
+        reject(new ForkerGone('the process that ktest forks from has died'));
+    });
+  }
+
+  /** Without a request, waits for the reply that a host sends unasked. */
+  ask(request?: Request, fd?: number): Promise<unknown> {
+    if (!this.channel.isOpen)
+      return Promise.reject(new ForkerGone('the process that ktest forks from has died'));
+    return new Promise((resolve, reject) => {
+      this.#awaited.push({ resolve, reject });
+      if (request) this.channel.send(FrameType.Message, request, fd);
+    });
+  }
+
+  /** A supervisor with no job. Give it back with `release`. */
+  async acquire(): Promise<Supervisor> {
+    for (let idle = this.#idle.pop(); idle; idle = this.#idle.pop()) {
+      if (idle.usable) return idle;
+      await this.#retire(idle);
+    }
+    const channel = new Channel();
+    const pid = await channel.handOver((fd) => this.#askPromptly({ type: 'forkSupervisor' }, fd));
+    const supervisor = new Supervisor(pid as number, channel);
+    this.#supervisors.add(supervisor);
+    return supervisor;
+  }
+
+  async release(supervisor: Supervisor): Promise<void> {
+    if (supervisor.usable) this.#idle.push(supervisor);
+    else await this.#retire(supervisor);
+  }
+
+  /** Supervisors are snapshots of this process, so they must go before it changes. */
+  async retireIdle(): Promise<void> {
+    for (const supervisor of this.#idle.splice(0)) await this.#retire(supervisor);
+  }
+
+  /** Tells the process to exit once its supervisors have. */
+  dismiss(): void {
+    const supervisors = [...this.#supervisors];
+    for (const supervisor of supervisors) supervisor.close();
+    const request: Request = { type: 'exit', supervisors: supervisors.map(({ pid }) => pid) };
+    this.channel.send(FrameType.Message, request);
+  }
+
+  async #retire(supervisor: Supervisor): Promise<void> {
+    const lost = !supervisor.usable;
+    this.#supervisors.delete(supervisor);
+    supervisor.close();
+    // If this process is gone too, its own supervisor has cleared up.
+    await this.#askPromptly({ type: 'reapSupervisor', pid: supervisor.pid, lost }).catch(() => {});
+  }
+
+  #askPromptly(request: Request, fd?: number): Promise<unknown> {
+    const giveUp = setTimeout(() => this.channel.close(), ANSWER_PATIENCE_MS);
+    return this.ask(request, fd).finally(() => clearTimeout(giveUp));
+  }
+}

@@ -1,0 +1,75 @@
+// Starts and stops the process of src/forked/runtime/zygote.ts.
+
+import { type ChildProcess, spawn } from 'node:child_process';
+import { addonPath } from '../../shared/binaries';
+import { Forker } from './forker';
+
+const FLAGS = [
+  // V8's helper threads would not exist in a fork.
+  '--single-threaded',
+  // Waking a pool of more than one absent thread can block in glibc.
+  '--v8-pool-size=1',
+  '--experimental-vm-modules',
+];
+/** WebAssembly would otherwise depend on a handler for SIGSEGV, which a case does not have. */
+const WHERE_KNOWN = ['--disable-wasm-trap-handler'];
+
+/** Longer than its supervisors can wait for a stuck process. */
+const EXIT_PATIENCE_MS = 20_000;
+
+export const nodeFlags = (): string[] => [
+  ...FLAGS,
+  ...WHERE_KNOWN.filter((flag) => process.allowedNodeEnvironmentFlags.has(flag)),
+];
+
+/** See native/compact_heap.h. It only saves time, so it is left out wherever it could get in the way. */
+function environment(): NodeJS.ProcessEnv {
+  const path = addonPath() ?? '';
+  return process.env.LD_PRELOAD || /[\s:$]/.test(path) ? process.env : { ...process.env, LD_PRELOAD: path };
+}
+
+export class Zygote {
+  #forker!: Forker;
+  #child!: ChildProcess;
+  #exited!: Promise<unknown>;
+  #preloading?: Promise<unknown>;
+
+  constructor() {
+    this.#start();
+  }
+
+  get forker(): Forker {
+    if (!this.#forker.channel.isOpen) this.#start();
+    return this.#forker;
+  }
+
+  /** Hosts that are forked from now on find `ktest/sys` loaded. It makes every fork larger, so it is loaded on demand. */
+  preloadSys(): Promise<unknown> {
+    const { forker } = this;
+    this.#preloading ??= forker.ask({ type: 'preloadSys' }).then(
+      () => forker.retireIdle(),
+      () => {},
+    );
+    return this.#preloading;
+  }
+
+  async stop(): Promise<void> {
+    this.#forker.dismiss();
+    const giveUp = setTimeout(() => this.#child.kill('SIGKILL'), EXIT_PATIENCE_MS);
+    await this.#exited;
+    clearTimeout(giveUp);
+  }
+
+  #start(): void {
+    this.#forker = new Forker();
+    this.#child = this.#forker.channel.handOver((fd) =>
+      spawn(process.execPath, [...nodeFlags(), require.resolve('../../forked/runtime/zygote')], {
+        env: environment(),
+        stdio: ['ignore', 'ignore', 'inherit', fd],
+        // In a session of its own it survives a signal to ktest's process group, and can clear up.
+        detached: true,
+      }),
+    );
+    this.#exited = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
+  }
+}

@@ -1,0 +1,29 @@
+// What the parts of one run share, and its end: nothing that it started is left.
+
+import { stopCompiler } from '../shared/loader/compile';
+import { type LimitOptions, Limits } from './processes/limits';
+import { Zygote } from './processes/zygote';
+import { Sources } from './sources';
+
+export interface Session {
+  zygote: Zygote;
+  sources: Sources;
+  limits: Limits;
+}
+
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+export async function withSession<T>(
+  options: LimitOptions,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  const session = { zygote: new Zygote(), sources: new Sources(), limits: new Limits(options) };
+  const onSignal = (signal: string) => session.limits.interrupt(`interrupted by ${signal}`);
+  for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  try {
+    return await work(session);
+  } finally {
+    await Promise.all([session.zygote.stop(), stopCompiler()]);
+    for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+  }
+}

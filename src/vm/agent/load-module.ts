@@ -1,0 +1,22 @@
+// Loads a module in the guest, and notes what the kernel said to that.
+
+import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { KernelMonitor } from '../../shared/kernel-log/monitor';
+import { DEFAULT_KERNEL_LOG } from '../../shared/kernel-log/source';
+import { isTaint } from '../../shared/kernel-log/taint';
+import { GUEST_FOLDER, type ModuleOutcome } from '../protocol';
+import { outputOf } from './output-of';
+
+export async function loadModule(name: string, watchesLog: boolean): Promise<ModuleOutcome> {
+  const [module, ...parameters] = name.trim().split(/\s+/);
+  if (existsSync(`/sys/module/${module.replaceAll('-', '_')}`)) return { isNew: false };
+  const monitor = watchesLog ? new KernelMonitor(DEFAULT_KERNEL_LOG) : undefined;
+  const { code, stderr } = await outputOf(
+    spawn(`${GUEST_FOLDER}/bin/modprobe`, ['--', module, ...parameters]),
+  );
+  // An unsigned or out-of-tree module taints the kernel, which is no fault of it.
+  const report = monitor?.newReports().find((each) => !isTaint(each))?.lines;
+  monitor?.close();
+  return { isNew: code === 0, refusal: code === 0 ? undefined : stderr.trim() || 'modprobe failed', report };
+}
