@@ -1,4 +1,5 @@
-// What the zygote and the hosts do with supervisors: fork them, reap them, and wake up as their jobs.
+// What the zygote and the file processes do with supervisors: fork them, reap them, and wake up as their
+// jobs.
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>

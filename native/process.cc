@@ -2,6 +2,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
+#include <sys/mman.h>
 #include <sys/random.h>
 #include <unistd.h>
 
@@ -51,6 +52,11 @@ Napi::Value JsExecute(const Napi::CallbackInfo& info) {
   return ThrowErrno(info.Env(), argv[0]);
 }
 
+Napi::Value JsMemoryFile(const Napi::CallbackInfo& info) {
+  int fd = memfd_create("ktest", MFD_CLOEXEC);
+  return fd < 0 ? ThrowErrno(info.Env(), "memfd_create") : Napi::Number::New(info.Env(), fd);
+}
+
 void JsSeekToEnd(const Napi::CallbackInfo& info) {
   lseek(IntArgument(info, 0), 0, SEEK_END);
 }
@@ -68,6 +74,7 @@ void ExportProcess(Napi::Object exports) {
   Export(exports, "exit", JsExit);
   Export(exports, "identify", JsIdentify);
   Export(exports, "execute", JsExecute);
+  Export(exports, "memoryFile", JsMemoryFile);
   Export(exports, "seekToEnd", JsSeekToEnd);
   Export(exports, "isReadable", JsIsReadable);
 }

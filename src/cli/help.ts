@@ -1,59 +1,61 @@
-export const HELP = `Usage: ktest [OPTIONS] FILE|FOLDER|GLOB|PROGRAM...
-       ktest COMMAND [--help]
+// `--help` and `ktest help`, and the same as the manual's reference page.
 
-Runs each case of the test files in a fork of its own, and prints TAP.
-Exits 0 if nothing failed, and 1 otherwise.
+import { didYouMean } from '../shared/util/did-you-mean';
+import { UserError } from '../shared/util/user-error';
+import { COMMANDS, type CommandName, GENERAL, isCommand, type Options } from './flags/commands';
+import { type Command, flagsIn, type Group, type NamedFlag, spelling } from './flags/flag';
 
-Choosing cases (of -t, -T, -f, -F, -v, -V and -r, the first that matches a case decides):
-  -t NAME, -T NAME       include or exclude a test
-  -f NAME, -F NAME       include or exclude a fixture
-  -v NAME, -V NAME       include or exclude a variant
-  -r NAME                include a case by its full name, or by a glob
-  --filter TERMS         keep cases by attribute: 'speed>slow, feature=net/*'
-  --filter-action skip   report the others as skipped
-  --skip-file FILE       skip the names and globs in FILE
-  --shard I/N            run the Ith of N parts
-  -l, --list             list the tests instead of running them
+const NAMES = Object.keys(COMMANDS) as CommandName[];
+const RUN_FLAGS_TOO = 'It takes the options of a run too.';
 
-Running:
-  -j, --jobs N           run N cases at a time (default 1)
-  --repeat N             run each case N times
-  --shuffle[=SEED]       run in a random order
-  --retries N            try a failed case up to N more times; a pass is then marked flaky
-  --bail                 start no case after a failure
-  --watch                run again whenever a file changes
-  --timeout SECONDS      the limit for whatever declares none (default 30)
-  --timeout-scale X      multiply every limit
-  --kconfig FILE         the kernel's configuration, for \`requires\`
-  --kernel-log FILE|off  where to look for kernel reports (default /dev/kmsg)
+function synopsis({ name, short, choices, value = choices?.join('|'), implied }: NamedFlag): string {
+  const names = [...new Set([short ?? name, name])].map(spelling).join(', ');
+  return !value ? names : implied ? `${names}[=${value}]` : `${names} ${value}`;
+}
 
-Another kernel:
-  --kernel PATH          boot this image or build tree in QEMU, and run the tests there
-  --modules DIR          its modules, where they are not found beside it
-  --load-module NAME     load a module before any file; may be repeated
-  --kernel-args TEXT     add to its command line
-  --qemu-args TEXT       add to QEMU's, such as '-m 4G -smp 8'
-  --run-isolated file|case  boot afresh for each
-  --console-log FILE     where its console goes (default ktest-console.log)
+const rowsOf = (group: Group): string[][] =>
+  flagsIn([group]).map((flag) => [synopsis(flag), flag.help + (flag.multiple ? ' (repeatable)' : '')]);
 
-Results:
-  --reporter NAME[=FILE] tap (default), ktap, pretty, json, junit, kernelci, html, lava or ptest; may be repeated
-  --fail-on-skip         a skip is a failure
-  --strict-xfail         an XPASS is a failure
+function sectionsOf(name: CommandName, usagePrefix: string) {
+  const { usage, about, groups, runs }: Command = COMMANDS[name];
+  return {
+    usage: usage.map((line) => `ktest ${line}`).join(`\n${usagePrefix}`),
+    about: runs ? `${about}\n${RUN_FLAGS_TOO}` : about,
+    tables: groups.map((group) => ({ title: group.title, rows: rowsOf(group) })),
+  };
+}
 
-Debugging:
-  --no-fork              run one case in this very process, for strace or gdb
-  --inspect              with --no-fork: wait for a JavaScript debugger
+export function helpOf(name: CommandName): string {
+  const { usage, about, tables } = sectionsOf(name, '       ');
+  tables.push({ title: GENERAL.title, rows: rowsOf(GENERAL) });
+  if (name === 'run')
+    tables.push({ title: 'Commands', rows: NAMES.map((each) => [each, COMMANDS[each].summary]) });
+  const texts = tables.map(({ title, rows }) =>
+    [`${title}:`, ...rows.map(([left, right]) => `  ${left.padEnd(24)}  ${right}`)].join('\n'),
+  );
+  return `${[`Usage: ${usage}`, about, ...texts].join('\n\n')}\n`;
+}
 
-  -h, --help             this text
-  --version              ktest's version
+export function referencePage(): string {
+  const cell = (text: string) => text.replaceAll('|', '\\|');
+  const parts = NAMES.flatMap((name) => {
+    const { usage, about, tables } = sectionsOf(name, '');
+    const texts = tables.map(({ title, rows }) =>
+      [
+        `| ${title} | |`,
+        '| --- | --- |',
+        ...rows.map(([left, right]) => `| \`${cell(left)}\` | ${cell(right)} |`),
+      ].join('\n'),
+    );
+    return [`## ktest ${name}`, `\`\`\`text\n${usage}\n\`\`\``, about.replace(/<(?=\()/, '\\<'), ...texts];
+  });
+  const opening =
+    'Every command takes `-h`, `--help` and `--version`. `npm run format` writes this page from the table of flags.';
+  return `${['# Commands and flags', opening, ...parts].join('\n\n')}\n`;
+}
 
-Commands:
-  list      the cases with their needs and attributes
-  parse     read results from logs
-  diff      compare two runs
-  doc       write a catalogue of a suite
-  install   write a folder that runs where there is no Node
-  bindgen   write TypeScript bindings for a kernel header
-  devices   check that no device has gone missing or lacks its driver
-`;
+export async function main({ paths: [name = 'run'] }: Options<'help'>): Promise<number> {
+  if (!isCommand(name)) throw new UserError(`there is no command '${name}'${didYouMean(name, NAMES)}`);
+  process.stdout.write(helpOf(name));
+  return 0;
+}

@@ -1,21 +1,15 @@
 // `ktest list` and `-l`: what the files declare. No hook or body runs.
 
-import type { PlannedCase, PlannedFile } from '../runner/plan/discover';
-import type { LimitOptions } from '../runner/processes/limits';
-import { planRun, type RunSettings } from '../runner/run';
-import { type Session, withSession } from '../runner/session';
+import type { PlannedCase } from '../runner/plan/discover';
+import { refuseUnloadable } from '../runner/plan/discover';
+import { findFiles } from '../runner/plan/find-files';
+import { makePlan } from '../runner/plan/plan';
+import type { Session } from '../runner/session';
 import type { ListedCase } from '../shared/metadata';
 import { escapeField } from '../shared/tap-text';
 import { groupBy } from '../shared/util/group-by';
-import { UserError } from '../shared/util/user-error';
-import { parseRunOptions, type RunOptions } from './run-options';
-
-const HELP = `Usage: ktest list [--json] [OPTIONS] FILE|FOLDER|GLOB...
-
-Prints the name of every case, without running any hook or body.
-With --json, each comes with its needs and attributes.
-The options that choose cases for a run work here too (see ktest --help).
-`;
+import type { RunOptions } from './flags/commands';
+import { withTarget } from './run';
 
 /** The version of what `--json` prints. */
 const FORMAT_VERSION = 1;
@@ -27,51 +21,26 @@ interface Listing {
 }
 
 function describe({ sources }: Session, { id, declared, program }: PlannedCase): ListedCase {
-  const {
-    fixture = '',
-    variant = '',
-    test = '',
-    site,
-    requires = {},
-    attributes = {},
-    xfail,
-  } = declared ?? {};
   const { name, file, fullName } = id;
-  const line = site ? sources.locate(site).line : 0;
-  return {
-    name,
-    file,
-    fullName,
-    fixture,
-    variant,
-    test,
-    line,
-    requires,
-    attributes,
-    timeout: (declared ?? program)?.timeout,
-    xfail,
-  };
+  const { fixture = '', variant = '', test = '', requires = {}, attributes = {}, xfail } = declared ?? {};
+  const line = declared?.site ? sources.locate(declared.site).line : 0;
+  const timeout = (declared ?? program)?.timeout;
+  return { name, file, fullName, fixture, variant, test, line, requires, attributes, timeout, xfail };
 }
 
-function listingOf(session: Session, files: PlannedFile[]): Listing {
-  const all = files.flatMap(({ cases }) => cases);
-  const unloaded = all.filter(({ declared, program }) => !declared && !program);
-  const problems = unloaded.flatMap(({ id, obstacle }) =>
-    obstacle?.status === 'error' ? `cannot load ${id.file}: ${obstacle.reason}` : [],
-  );
-  if (problems.length > 0) throw new UserError(problems.join('\nktest: '));
-  return {
-    cases: all
-      .filter(({ declared, program }) => declared ?? program)
-      .map((planned) => describe(session, planned)),
-    skipped: unloaded.map(({ id, obstacle }) => ({ file: id.file, reason: obstacle?.reason ?? '' })),
-  };
-}
-
-export function list(settings: RunSettings & LimitOptions): Promise<Listing> {
-  return withSession(settings, async (session) =>
-    listingOf(session, (await planRun(session, settings)).files),
-  );
+export function list(options: RunOptions): Promise<Listing> {
+  return withTarget({ ...options, kernelLog: 'off' }, async (session, target) => {
+    const discovered = await target.discover(findFiles(options.paths));
+    refuseUnloadable(discovered);
+    const all = makePlan(discovered, options).files.flatMap(({ cases }) => cases);
+    const isKnown = ({ declared, program }: PlannedCase) => declared ?? program;
+    return {
+      cases: all.filter(isKnown).map((planned) => describe(session, planned)),
+      skipped: all
+        .filter((each) => !isKnown(each))
+        .map(({ id, obstacle }) => ({ file: id.file, reason: obstacle?.reason ?? '' })),
+    };
+  });
 }
 
 /** The C harness's table: under each fixture, its variants and its tests stand side by side. */
@@ -97,7 +66,7 @@ function tables(cases: ListedCase[]): string[] {
   });
 }
 
-export async function printList(options: RunOptions): Promise<number> {
+export async function main(options: RunOptions): Promise<number> {
   const { cases, skipped } = await list(options);
   const lines = options.json
     ? [JSON.stringify({ version: FORMAT_VERSION, cases, skipped }, null, 2)]
@@ -107,12 +76,5 @@ export async function printList(options: RunOptions): Promise<number> {
       ];
   // A reader such as `head` may leave early.
   process.stdout.on('error', () => {}).write(lines.map((line) => `${line}\n`).join(''));
-  return 0;
-}
-
-export async function main(args: string[]): Promise<number> {
-  const options = parseRunOptions(args);
-  if (!options.help) return printList(options);
-  process.stdout.write(HELP);
   return 0;
 }

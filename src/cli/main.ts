@@ -1,39 +1,49 @@
-// Picks the command and turns its outcome into the exit code. Each command loads only when it is asked for.
+// Picks the command and turns its end into the exit code. A command is the module of its name, loaded when it is asked for.
 
-import { ClosedPipe, UserError } from '../shared/util/user-error';
+import { existsSync } from 'node:fs';
+import { didYouMean } from '../shared/util/did-you-mean';
+import { ClosedPipe, errorText, UserError } from '../shared/util/user-error';
+import { COMMANDS, type CommandName, isCommand } from './flags/commands';
+import type { Command } from './flags/flag';
+import { parseCommandLine } from './flags/parse';
 
-interface Command {
-  /** Resolves to the exit code. */
-  main(args: string[]): Promise<number>;
+type Main = (options: never) => Promise<number>;
+
+async function holdsTests(path: string): Promise<boolean> {
+  try {
+    return existsSync(path) && (await import('../runner/plan/find-files')).findFiles([path]).length > 0;
+  } catch {
+    return false;
+  }
 }
 
-const commands = new Map<string, () => Promise<Command>>([
-  ['parse', () => import('./parse')],
-  ['diff', () => import('./diff')],
-  ['bindgen', () => import('./bindgen')],
-  ['install', () => import('./install')],
-  ['devices', () => import('./devices/index')],
-  ['list', () => import('./list')],
-  ['doc', () => import('./doc')],
-]);
-
-async function dispatch(args: string[]): Promise<number> {
-  const load = commands.get(args[0]);
-  return load ? (await load()).main(args.slice(1)) : (await import('./run')).main(args);
+/** Answers `--help` and `--version` itself. */
+export async function runCommand(name: CommandName, args: string[], main?: Main) {
+  const options = parseCommandLine(name, args);
+  if (!options.help && !options.version) return (main ?? require(`./${name}`).main)(options as never);
+  const { version } = require('../../package.json');
+  process.stdout.write(options.help ? (await import('./help')).helpOf(name) : `${version}\n`);
+  return 0;
 }
 
-export function start(args: string[]): void {
-  // Stays 1 unless a command finishes and says otherwise.
+async function dispatch([first = '', ...rest]: string[]): Promise<number> {
+  if (isCommand(first) && !((COMMANDS[first] as Command).yields && (await holdsTests(first))))
+    return runCommand(first, rest);
+  const hint =
+    /^[a-z]+$/i.test(first) && !existsSync(first) && didYouMean(first, Object.keys(COMMANDS), 'ktest ');
+  if (hint) throw new UserError(`there is no command or file '${first}'${hint}`);
+  return runCommand('run', first || rest.length ? [first, ...rest] : []);
+}
+
+export function exitWith(work: Promise<number>): void {
+  // Stays 1 unless the work finishes and says otherwise.
   process.exitCode = 1;
-  dispatch(args).then(
+  work.then(
     (code) => {
       process.exitCode = code;
     },
-    (error) => {
-      if (error instanceof ClosedPipe) return;
-      process.stderr.write(
-        `ktest: ${error instanceof UserError ? error.message : (error?.stack ?? error)}\n`,
-      );
-    },
+    (error) => error instanceof ClosedPipe || process.stderr.write(`ktest: ${errorText(error)}\n`),
   );
 }
+
+export const start = (args: string[]): void => exitWith(dispatch(args));

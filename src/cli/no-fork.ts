@@ -1,5 +1,7 @@
 // `--no-fork`: one case in the process that the user started, so that strace and debuggers need not follow forks.
+// It alone plays both sides.
 
+import { release } from 'node:os';
 import { describeCase } from '../forked/runtime/describe';
 import { replaceExit } from '../forked/runtime/exit';
 import { loadCases, runSuiteHook } from '../forked/runtime/file-process';
@@ -8,8 +10,9 @@ import { endProcess, runCase, runTeardownParent } from '../forked/runtime/lifecy
 import { prepareProcess } from '../forked/runtime/prepare';
 import { drive, type Steps } from '../forked/runtime/steps';
 import { openReporters } from '../report/reporters';
-import { prepareSurroundings } from '../runner/case-state';
-import { runStartEvent } from '../runner/execute';
+import { prepareCaseState } from '../runner/case-state';
+import { KernelBlame } from '../runner/kernel-blame';
+import { Ledger } from '../runner/ledger';
 import { Machine } from '../runner/needs/machine';
 import { withCases } from '../runner/plan/discover';
 import { findFiles } from '../runner/plan/find-files';
@@ -17,31 +20,24 @@ import { makePlan } from '../runner/plan/plan';
 import { headline } from '../runner/processes/file-process';
 import { JobLog, note } from '../runner/processes/job-log';
 import { nodeFlags } from '../runner/processes/zygote';
-import { watchKernel } from '../runner/run';
 import { Sources } from '../runner/sources';
 import { applyPolicy, judge, type Verdict, withIncidents } from '../runner/verdict';
 import { native } from '../shared/addon';
-import { type Emit, emptyTotals, isFailure, type LogEvent } from '../shared/events';
+import { countFailures, type Emit, type LogEvent } from '../shared/events';
 import type { DeclaredCase } from '../shared/protocol';
-import { UserError } from '../shared/util/user-error';
+import { errorText, UserError } from '../shared/util/user-error';
 import { writeAll } from '../shared/util/write-all';
-import { parseRunOptions, type RunOptions } from './run-options';
+import type { RunOptions } from './flags/commands';
 import { warn } from './warn';
 
 /** The loader needs flags that Node takes only at its start. `exec` keeps the process. */
-export function restartWithoutForking(args: string[], options: RunOptions): never {
+export function restartWithoutForking(options: RunOptions): never {
   const files = findFiles(options.paths);
   if (files.length !== 1 || files[0].program)
     throw new UserError('--no-fork takes one test file, and -r NAME for one case');
   const inspect = options.inspect ? ['--inspect-brk'] : [];
-  return native.execute(
-    process.execPath,
-    ...process.execArgv,
-    ...nodeFlags(),
-    ...inspect,
-    __filename,
-    ...args,
-  );
+  const flags = [...process.execArgv, ...nodeFlags(), ...inspect];
+  return native.execute(process.execPath, ...flags, __filename, JSON.stringify(options));
 }
 
 function chooseCase(options: RunOptions, declared: DeclaredCase[]) {
@@ -59,7 +55,8 @@ function chooseCase(options: RunOptions, declared: DeclaredCase[]) {
 function* runHere(options: RunOptions, emit: Emit): Steps {
   const early: LogEvent[] = [];
   let log = (event: LogEvent): void => void early.push(event);
-  const kernel = watchKernel(options.kernelLog, warn);
+  const kernel = new KernelBlame(options.kernelLog);
+  kernel.warnOfBlindness(warn);
   const jobLog = new JobLog(new Sources(), (event) => log(event), '', kernel.expected);
   const drain = () => {
     if (!native.isOwner()) return;
@@ -79,31 +76,24 @@ function* runHere(options: RunOptions, emit: Emit): Steps {
   const [thisCase, declared] = [cases[planned.index], described[planned.index]];
   const machine = new Machine(options.kconfig);
 
-  emit(runStartEvent(plan));
-  emit({ type: 'suite-start', name: planned.id.file, planned: 1 });
-  emit({ type: 'case-start', ...planned.id });
-  log = emit;
+  const ledger = new Ledger(plan, release(), options, {}, emit);
+  const entry = ledger.startNext();
+  log = entry.log;
   early.forEach(log);
   jobLog.test = declared.test;
   const started = performance.now();
-  const shift = kernel.begin(log, declared.test);
-  const surroundings = prepareSurroundings(declared);
+  const caseReports = kernel.begin(log, declared.test);
+  const state = prepareCaseState(declared);
 
   function conclude(judged: Verdict): never {
     if (judged.remark) log(note(judged.remark, declared.test));
-    const { status, reason } = applyPolicy(
-      withIncidents(judged, [...surroundings.undo(), ...shift.collect()]),
-      options,
-    );
-    const durationMs = performance.now() - started;
-    emit({ type: 'case-end', ...planned.id, status, reason, durationMs });
-    emit({ type: 'suite-end', name: planned.id.file });
-    emit({ type: 'run-end', totals: { ...emptyTotals(), [status]: 1 }, durationMs });
-    return native.exit(isFailure(status) ? 1 : 0);
+    const verdict = applyPolicy(withIncidents(judged, [...state.undo(), ...caseReports.collect()]), options);
+    entry.end({ ...verdict, durationMs: performance.now() - started });
+    return native.exit(countFailures(ledger.close()) ? 1 : 0);
   }
 
-  const unmet = machine.firstUnmet(declared.requires, (text) => log(note(text, declared.test)));
-  if (planned.obstacle ?? unmet) conclude(planned.obstacle ?? { status: 'skip', reason: unmet ?? '' });
+  const obstacle = entry.obstacle ?? machine.obstacleTo(declared, log);
+  if (obstacle) conclude(obstacle);
   replaceExit((exitCode) => {
     drain();
     jobLog.flush();
@@ -114,7 +104,7 @@ function* runHere(options: RunOptions, emit: Emit): Steps {
 
   yield* runSuiteHook('suiteSetup', thisCase);
   if (!hasFailedOrSkipped()) {
-    const given = { tmpdir: surroundings.tmpdir, kernelLog: kernel.path };
+    const given = { tmpdir: state.tmpdir, kernelLog: kernel.path };
     yield* runCase(thisCase, declared, given);
     drain();
     if (jobLog.snapshot) yield* runTeardownParent(thisCase, declared, given, jobLog.snapshot);
@@ -124,13 +114,13 @@ function* runHere(options: RunOptions, emit: Emit): Steps {
 }
 
 function quit(error: unknown): never {
-  writeAll(2, `ktest: ${error instanceof UserError ? error.message : (error as Error).stack}\n`);
+  writeAll(2, `ktest: ${errorText(error)}\n`);
   return native.exit(1);
 }
 
 if (require.main === module) {
-  const options = parseRunOptions(process.argv.slice(2));
-  openReporters(options.reporters, 'tap').then((emit) => {
+  const options = JSON.parse(process.argv[2]) as RunOptions;
+  openReporters(options.reporters ?? [], 'tap').then((emit) => {
     native.openOwnJournal();
     prepareProcess();
     native.retireHelperThreads();

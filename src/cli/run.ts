@@ -1,67 +1,66 @@
-// The main job: runs test files.
+// The main job: runs test files. Every command that runs tests comes through `main`.
 
-import type { RunListeners } from '../runner/run';
-import { type Session, withSession } from '../runner/session';
-import { countFailures, type ResultEvent, type Totals } from '../shared/events';
+import type { Target } from '../runner/run';
+import type { Session } from '../runner/session';
+import { withSession } from '../runner/session';
+import { countCases, countFailures } from '../shared/events';
 import { UserError } from '../shared/util/user-error';
-import { parseRunOptions, type RunOptions } from './run-options';
+import type { RunOptions } from './flags/commands';
 import { warn } from './warn';
 
 const MOST_RERUN_HINTS = 10;
 
-async function runCases(session: Session, options: RunOptions, listeners: RunListeners): Promise<Totals> {
-  const { guest } = options;
-  if (guest) return (await import('../vm')).runInGuest(session, { ...options, guest }, listeners);
-  const { planRun, runPlan } = await import('../runner/run');
-  return runPlan(session, await planRun(session, options), options, listeners);
+export interface RunRequest extends RunOptions {
+  /** The exit code of a run in which every case skipped. */
+  allSkippedCode?: number;
+  onSession?(session: Session): void;
 }
 
-/** `adapt` sees each event before the reporters do. */
-export async function runOnce(
-  session: Session,
-  options: RunOptions,
-  adapt = (event: ResultEvent) => event,
-): Promise<number> {
-  // Loaded only now, while the zygote starts on another core.
-  const { openReporters } = await import('../report/reporters');
-  const report = await openReporters(options.reporters, 'tap', () => {
-    // Ctrl-C also ends the reader of a pipe, and that must not count as a second Ctrl-C.
-    if (!session.limits.interruption) session.limits.interrupt('the reader of the output has left');
+/** Chooses where test code runs, and ends all that was started for it. */
+export function withTarget<T>(
+  options: RunRequest,
+  work: (session: Session, target: Target) => Promise<T>,
+): Promise<T> {
+  return withSession(options, warn, async (session) => {
+    const { kernel } = options;
+    options.onSession?.(session);
+    if (kernel)
+      return (await import('../vm')).withGuests(session, { ...options, kernel }, (target) =>
+        work(session, target),
+      );
+    // It starts on another core while the rest of the runner loads.
+    session.zygote.start();
+    const target = (await import('../runner/this-machine')).thisMachine(session, options);
+    return work(session, target).finally(() => target.kernel.close());
   });
-  const reruns = new Set<string>();
-  const totals = await runCases(session, options, {
-    warn,
-    emit(original) {
-      const event = adapt(original);
+}
+
+export function runOnce(options: RunRequest): Promise<number> {
+  return withTarget(options, async (session, target) => {
+    const { reporters = [], allSkippedCode = 0 } = options;
+    const { limits } = session;
+    const report = await (await import('../report/reporters')).openReporters(reporters, 'tap', () => {
+      // Ctrl-C also ends the reader of a pipe, and that must not count as a second Ctrl-C.
+      if (!limits.interruption) limits.interrupt('the reader of the output has left');
+    });
+    const reruns = new Set<string>();
+    const totals = await (await import('../runner/run')).run(session, target, options, (event) => {
       if (event.type === 'case-end' && event.rerun && reruns.size < MOST_RERUN_HINTS) reruns.add(event.rerun);
       report(event);
-    },
+    });
+    // `pretty` shows them itself.
+    if (!limits.interruption && !reporters.includes('pretty')) {
+      for (const command of reruns) warn(`to rerun: ${command}`);
+    }
+    if (countFailures(totals) || limits.interruption) return 1;
+    return totals.skip > 0 && totals.skip === countCases(totals) ? allSkippedCode : 0;
   });
-  // `pretty` shows them itself.
-  if (!session.limits.interruption && !options.reporters.includes('pretty')) {
-    for (const command of reruns) warn(`to rerun: ${command}`);
-  }
-  return countFailures(totals) || session.limits.interruption ? 1 : 0;
 }
 
-export async function main(args: string[]): Promise<number> {
-  const options = parseRunOptions(args, { canBoot: true });
-  if (options.help || options.version) {
-    process.stdout.write(
-      options.help ? (await import('./help')).HELP : `${require('../../package.json').version}\n`,
-    );
-    return 0;
-  }
-  const { guest } = options;
-  if (guest && options.noFork) throw new UserError('--no-fork does not go with --kernel');
-  if (guest && options.list) {
-    const { listInGuest } = await import('../vm');
-    return withSession(options, (session) => listInGuest(session, { ...options, guest }, warn));
-  }
-  if (options.list) return (await import('./list')).printList(options);
+export async function main(options: RunRequest): Promise<number> {
+  if (options.list) return (await import('./list')).main(options);
   if (options.json) throw new UserError('--json goes with `ktest list`; for results, use --reporter json');
-  if (options.inspect && !options.noFork) throw new UserError('--inspect goes with --no-fork');
-  if (options.noFork) return (await import('./no-fork')).restartWithoutForking(args, options);
+  if (options.noFork) return (await import('./no-fork')).restartWithoutForking(options);
   if (options.watch) return (await import('./watch')).watch(options);
-  return withSession(options, (session) => runOnce(session, options));
+  return runOnce(options);
 }

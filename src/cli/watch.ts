@@ -3,10 +3,11 @@
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findFiles } from '../runner/plan/find-files';
-import { STOP_SIGNALS, withSession } from '../runner/session';
+import type { Session } from '../runner/session';
+import { STOP_SIGNALS } from '../runner/session';
 import { UserError } from '../shared/util/user-error';
+import type { RunOptions } from './flags/commands';
 import { runOnce } from './run';
-import type { RunOptions } from './run-options';
 import { warn } from './warn';
 
 // Polling also works over 9p and NFS, and with editors that replace a file instead of writing to it.
@@ -44,18 +45,17 @@ export async function watch(options: RunOptions): Promise<number> {
   while (!stopped) {
     stamps.clear();
     for (const path of testFiles(options.paths)) remember(path);
-    code = await withSession(options, async (session) => {
+    let session: Session | undefined;
+    const onSession = (opened: Session) => {
+      session = opened;
       session.sources.onRead = remember;
-      try {
-        return await runOnce(session, options);
-      } catch (error) {
-        if (!(error instanceof UserError)) throw error;
-        warn(error.message);
-        return 1;
-      } finally {
-        stopped ||= session.limits.interruption !== undefined;
-      }
+    };
+    code = await runOnce({ ...options, onSession }).catch((error) => {
+      if (!(error instanceof UserError)) throw error;
+      warn(error.message);
+      return 1;
     });
+    stopped ||= session?.limits.interruption !== undefined;
     if (!stopped) warn('waiting for a change; Ctrl-C ends it');
     while (!stopped && !hasChanged()) await sleep(POLL_MS);
   }

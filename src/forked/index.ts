@@ -2,12 +2,12 @@
 
 import { yieldToRunningCopy } from '../shared/loader/running-copy';
 
-export type { Attributes, Requirements } from '../shared/metadata';
+export type { Attributes, CaseOptions, Requirements, TestOptions } from '../shared/metadata';
 export * from './checks/checks';
 export type { OnFailure } from './checks/failure';
 export { currentTest, defer, log, skip } from './harness/control';
 export { fixture, test, testF, variant, xfail } from './harness/declare';
 export { expectKernelReport } from './harness/expect-report';
-export type { CaseOptions, Fixture, FixtureHooks, RunningTest, TestOptions } from './harness/types';
+export type { Fixture, FixtureHooks, RunningTest } from './harness/types';
 
 yieldToRunningCopy(module, 'ktest');

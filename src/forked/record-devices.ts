@@ -1,4 +1,4 @@
-// The test file that ./guest.ts has a guest run.
+// The test file that `ktest devices --generate-reference --kernel` has a guest run.
 
 import { recordDevices } from '../shared/devices/generate';
 import { test } from './index';

@@ -1,43 +1,31 @@
 // One attempt at a declared case: its own process, then `teardownParent`, inside the state that it asked for.
 
-import type { DeclaredCase, JobCommand } from '../shared/protocol';
-import { prepareSurroundings } from './case-state';
-import type { KernelBlame } from './kernel-blame';
-import type { Forker } from './processes/forker';
+import type { JobCommand } from '../shared/protocol';
+import { prepareCaseState } from './case-state';
+import type { FileProcess } from './processes/file-process';
 import { type Log, note } from './processes/job-log';
 import { runJob } from './processes/run-job';
-import type { Session } from './session';
+import type { Run } from './run-case';
 import { judge, type Verdict, withIncidents } from './verdict';
 
-export interface CaseRun {
-  session: Session;
-  kernel: KernelBlame;
-  forker: Forker;
-  declared: DeclaredCase;
-  index: number;
-  log: Log;
-  /** No further case will be forked from this state of the host. */
-  isLast: boolean;
-}
-
-export async function runCase({
-  session,
-  kernel,
-  forker,
-  declared,
-  index,
-  log,
-  isLast,
-}: CaseRun): Promise<Verdict> {
+/** `isLast` says that no further case will be forked from this state of the file process. */
+export async function attemptCase(
+  { session, kernel }: Run,
+  { forker, cases }: FileProcess,
+  index: number,
+  log: Log,
+  isLast: boolean,
+): Promise<Verdict> {
+  const declared = cases[index];
   const { test, signal, xfail } = declared;
   const seconds = session.limits.seconds(declared.timeout);
   const job = (command: JobCommand, last: boolean) =>
     runJob(session, forker, command, { seconds, log, test, last, expectedReports: kernel.expected });
 
-  const surroundings = prepareSurroundings(declared);
-  const given = { index, tmpdir: surroundings.tmpdir, kernelLog: kernel.path };
+  const state = prepareCaseState(declared);
+  const given = { index, tmpdir: state.tmpdir, kernelLog: kernel.path };
   let verdict: Verdict;
-  let untidy: string[];
+  let unrestored: string[];
   try {
     const run = await job({ type: 'case', ...given }, isLast && !declared.hasTeardownParent);
     const snapshot = run.snapshot?.toString('base64');
@@ -47,8 +35,8 @@ export async function runCase({
     const durationMs = run.durationMs + (teardownParent?.durationMs ?? 0);
     verdict = { ...judge({ signal, xfail, run, teardownParent }), durationMs };
   } finally {
-    untidy = surroundings.undo();
-    for (const text of untidy) log(note(text, test));
+    unrestored = state.undo();
+    for (const text of unrestored) log(note(text, test));
   }
-  return withIncidents(verdict, untidy);
+  return withIncidents(verdict, unrestored);
 }

@@ -1,8 +1,8 @@
-// The runner's half of tidy state: what is set up before a case and undone after it, however it ended.
+// A case's state: what the runner sets up before it and undoes after it, however it ended.
 
 import type { DeclaredCase } from '../shared/protocol';
 
-export interface Surroundings {
+export interface CaseState {
   tmpdir?: string;
   /** Says what could not be undone. */
   undo(): string[];
@@ -10,7 +10,7 @@ export interface Surroundings {
 
 export const setsValues = ({ sysctl }: DeclaredCase): boolean => Object.keys(sysctl).length > 0;
 
-export function prepareSurroundings(declared: DeclaredCase): Surroundings {
+export function prepareCaseState(declared: DeclaredCase): CaseState {
   if (!declared.tmpdir && !setsValues(declared)) return { undo: () => [] };
   const { saveSettings } = require('../shared/sysctl') as typeof import('../shared/sysctl');
   const { makeTmpdir, removeTmpdir } = require('./tmpdir') as typeof import('./tmpdir');

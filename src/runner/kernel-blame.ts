@@ -2,14 +2,17 @@
 
 import { KernelMonitor } from '../shared/kernel-log/monitor';
 import type { KernelReport } from '../shared/kernel-log/reports';
+import { DEFAULT_KERNEL_LOG } from '../shared/kernel-log/source';
+import { UserError } from '../shared/util/user-error';
 import type { Log } from './processes/job-log';
+import type { Warn } from './session';
 
 /** Often enough that a chatty case does not wrap the ring buffer between two looks. */
 const POLL_MS = 100;
 const MOST_SHOWN = 10;
 
-/** One case's time on the watch. */
-export interface Shift {
+/** The reports that appear while one case runs. */
+export interface CaseReports {
   /** Logs the reports since the last call that no case expected, and returns their headlines. */
   collect(): string[];
   end(): void;
@@ -21,20 +24,27 @@ interface Suspect {
 }
 
 export class KernelBlame {
+  readonly path?: string;
   readonly monitor?: KernelMonitor;
   /** The keys of reports that `expectKernelReport` has asked for. */
   readonly expected = new Set<string>();
   readonly #suspects = new Set<Suspect>();
   readonly #timer?: NodeJS.Timeout;
 
-  /** With no `path`, nothing is watched. */
-  constructor(readonly path: string | undefined) {
-    if (path === undefined) return;
-    this.monitor = new KernelMonitor(path);
+  /** `chosen` is the value of `--kernel-log`. */
+  constructor(chosen: string | undefined) {
+    if (chosen === 'off') return;
+    this.path = chosen ?? DEFAULT_KERNEL_LOG;
+    this.monitor = new KernelMonitor(this.path);
+    if (chosen && this.monitor.unreadable) throw new UserError(this.monitor.unreadable);
     this.#timer = setInterval(() => this.#poll(), POLL_MS).unref();
   }
 
-  begin(log: Log, test: string | undefined): Shift {
+  warnOfBlindness(warn: Warn): void {
+    if (this.monitor?.unreadable) warn(`${this.monitor.unreadable}, so kernel reports will go unnoticed`);
+  }
+
+  begin(log: Log, test: string | undefined): CaseReports {
     this.#poll();
     const suspect: Suspect = { sightings: [], overrun: false };
     this.#suspects.add(suspect);

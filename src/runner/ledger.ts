@@ -1,67 +1,111 @@
-// The host's account of a plan: which cases have started and ended, and their events in the plan's order.
+// The account of a run, wherever its cases run: which are still to start, their events in the plan's order, and
+// the totals. It formats nothing.
 
-import { type Emit, emptyTotals, isFailure, type LogEvent } from '../shared/events';
-import { OrderedEvents, type Turn } from './ordered-events';
+import { countFailures, type Emit, emptyTotals, isFailure, type Totals } from '../shared/events';
+import { groupBy } from '../shared/util/group-by';
+import { OrderedEvents } from './ordered-events';
 import type { PlannedCase, PlannedFile } from './plan/discover';
 import type { Plan } from './plan/plan';
+import { type Log, note } from './processes/job-log';
+import type { Limits } from './processes/limits';
 import { rerunCommand } from './rerun';
-import type { Verdict } from './verdict';
+import type { Obstacle, Verdict } from './verdict';
 
-export interface Line {
-  file: PlannedFile;
-  planned: PlannedCase;
+/** While this much output waits behind a slow case, no further case should start. */
+const MOST_HELD_BYTES = 64 * 2 ** 20;
+
+export interface LedgerSettings {
+  bail?: boolean;
+  /** How the command that reruns one case begins. */
+  rerun?: string[];
+}
+
+/** A case that has started. */
+export interface Entry {
+  /** Set if it is not to be attempted. */
+  obstacle?: Obstacle;
+  log: Log;
+  end(verdict: Verdict): void;
 }
 
 export class Ledger {
-  readonly totals = emptyTotals();
-  readonly running = new Map<Line, Turn>();
-  readonly #lines: Line[];
+  readonly running = new Map<PlannedCase, Entry>();
+  readonly #totals = emptyTotals();
+  readonly #cases: { file: PlannedFile; planned: PlannedCase }[];
   readonly #events: OrderedEvents;
+  readonly #opened = process.uptime();
   #started = 0;
 
   constructor(
-    { files }: Plan,
-    emit: Emit,
-    private readonly rerunFlags?: string[],
+    { files, notes }: Plan,
+    kernel: string | undefined,
+    private readonly settings: LedgerSettings,
+    private readonly limits: Pick<Limits, 'interruption'>,
+    private readonly emit: Emit,
   ) {
-    this.#lines = files.flatMap((file) => file.cases.map((planned) => ({ file, planned })));
+    this.#cases = files.flatMap((file) => file.cases.map((planned) => ({ file, planned })));
     this.#events = new OrderedEvents(emit);
+    const groups = new Set(
+      this.#cases.map(
+        ({ planned: { id, declared } }) => `${id.file}\0${declared?.fixture}\0${declared?.variant}`,
+      ),
+    ).size;
+    emit({ type: 'run-start', plan: { cases: this.#cases.length, suites: files.length, groups }, kernel });
+    for (const text of notes) emit(note(text));
   }
 
   /** Cases start in the plan's order. */
-  get next(): Line | undefined {
-    return this.#lines[this.#started];
+  get next(): PlannedCase | undefined {
+    return this.#cases[this.#started]?.planned;
   }
 
-  get waiting(): Line[] {
-    return this.#lines.slice(this.#started);
+  /** The files, with only the cases that are still to start. */
+  get waiting(): PlannedFile[] {
+    const byFile = groupBy(this.#cases.slice(this.#started), ({ file }) => file);
+    return [...byFile].map(([file, rest]) => ({ ...file, cases: rest.map(({ planned }) => planned) }));
   }
 
-  startNext(): Line {
-    const line = this.#lines[this.#started++];
-    const { name, cases, log } = line.file;
-    if (line.planned === cases[0])
-      this.#events.emitInTurn({ type: 'suite-start', name, planned: cases.length });
+  get hasRoom(): boolean {
+    return this.#events.held < MOST_HELD_BYTES;
+  }
+
+  obstacleTo({ obstacle }: PlannedCase): Obstacle | undefined {
+    const { interruption } = this.limits;
+    if (obstacle) return obstacle;
+    if (interruption) return { status: 'error', reason: interruption };
+    if (this.settings.bail && countFailures(this.#totals))
+      return { status: 'skip', reason: 'not run after a failure (--bail)', requested: true };
+  }
+
+  /** `otherObstacle` is one that only the place where the case would run knows of. */
+  startNext(otherObstacle?: Obstacle): Entry {
+    const { file, planned } = this.#cases[this.#started++];
+    const { name, cases } = file;
+    if (planned === cases[0]) this.#events.emitInTurn({ type: 'suite-start', name, planned: cases.length });
     const turn = this.#events.nextTurn();
-    this.running.set(line, turn);
-    turn.emit({ type: 'case-start', ...line.planned.id });
-    for (const event of log) turn.emit(event);
-    if (line.planned === cases.at(-1)) this.#events.emitInTurn({ type: 'suite-end', name });
-    return line;
+    if (planned === cases.at(-1)) this.#events.emitInTurn({ type: 'suite-end', name });
+    const obstacle = this.obstacleTo(planned) ?? otherObstacle;
+    turn.emit({ type: 'case-start', ...planned.id });
+    obstacle?.log?.forEach(turn.emit);
+
+    const end = ({ status, reason, timedOut, flaky, durationMs = 0 }: Verdict) => {
+      if (!this.running.delete(planned)) return;
+      this.#totals[status]++;
+      const rerun = isFailure(status) ? rerunCommand(planned, this.settings.rerun) : undefined;
+      turn.emit({ type: 'case-end', ...planned.id, status, reason, timedOut, flaky, durationMs, rerun });
+      turn.end();
+    };
+    const entry = { obstacle, log: turn.emit, end };
+    this.running.set(planned, entry);
+    return entry;
   }
 
-  log(line: Line, event: LogEvent): void {
-    this.running.get(line)?.emit(event);
-  }
-
-  end(line: Line, { status, reason, timedOut, flaky, durationMs = 0 }: Verdict, log: LogEvent[] = []): void {
-    const turn = this.running.get(line);
-    if (!turn) return;
-    this.running.delete(line);
-    this.totals[status]++;
-    const rerun = isFailure(status) ? rerunCommand(line.planned, this.rerunFlags) : undefined;
-    for (const event of log) turn.emit(event);
-    turn.emit({ type: 'case-end', ...line.planned.id, status, reason, timedOut, flaky, durationMs, rerun });
-    turn.end();
+  close(): Totals {
+    this.emit({
+      type: 'run-end',
+      totals: this.#totals,
+      durationMs: (process.uptime() - this.#opened) * 1000,
+    });
+    return this.#totals;
   }
 }

@@ -1,60 +1,35 @@
 // A whole run, from paths to events: find, load, plan, execute.
 
 import type { Emit, Totals } from '../shared/events';
-import { DEFAULT_KERNEL_LOG } from '../shared/kernel-log/source';
-import { UserError } from '../shared/util/user-error';
-import { type ExecuteOptions, execute } from './execute';
-import { KernelBlame } from './kernel-blame';
-import { Machine } from './needs/machine';
-import { discover } from './plan/discover';
+import { Ledger, type LedgerSettings } from './ledger';
+import type { PlannedFile } from './plan/discover';
+import type { TestFile } from './plan/find-files';
 import { findFiles } from './plan/find-files';
-import { makePlan, type Plan, type PlanOptions } from './plan/plan';
-import type { Run } from './run-case';
+import type { PlanOptions } from './plan/plan';
+import { makePlan } from './plan/plan';
+import type { LimitOptions } from './processes/limits';
 import type { Session } from './session';
+import type { MachineSettings } from './this-machine';
 
-export type RunSettings = PlanOptions &
-  ExecuteOptions &
-  Run['options'] & {
-    paths: string[];
-    kconfig?: string;
-    /** A file that stands in for /dev/kmsg, or `off`. */
-    kernelLog?: string;
-  };
+export type RunSettings = PlanOptions & LedgerSettings & MachineSettings & LimitOptions & { paths: string[] };
 
-export interface RunListeners {
-  emit: Emit;
-  /** For what the user should know but a results stream should not hold. */
-  warn(text: string): void;
+/** Where test code runs: on this machine, or in guests. */
+export interface Target {
+  /** Of its kernel. A guest's is known once one has booted. */
+  release(): string | undefined;
+  discover(files: TestFile[]): Promise<PlannedFile[]>;
+  /** Ends every case of the ledger. */
+  execute(ledger: Ledger): Promise<void>;
 }
 
-export async function planRun(session: Session, settings: RunSettings): Promise<Plan> {
-  return makePlan(await discover(session, findFiles(settings.paths), settings.jobs), settings);
-}
-
-export function watchKernel(chosen: string | undefined, warn: RunListeners['warn']): KernelBlame {
-  const kernel = new KernelBlame(chosen === 'off' ? undefined : (chosen ?? DEFAULT_KERNEL_LOG));
-  const unreadable = kernel.monitor?.unreadable;
-  if (unreadable && chosen) throw new UserError(unreadable);
-  if (unreadable) warn(`${unreadable}, so kernel reports will go unnoticed`);
-  return kernel;
-}
-
-export async function runPlan(
+export async function run(
   session: Session,
-  plan: Plan,
+  target: Target,
   settings: RunSettings,
-  { emit, warn }: RunListeners,
+  emit: Emit,
 ): Promise<Totals> {
-  const machine = new Machine(settings.kconfig);
-  const kernel = watchKernel(settings.kernelLog, warn);
-  try {
-    return await execute(
-      { session, machine, kernel, options: settings, bailed: false },
-      plan,
-      settings,
-      emit,
-    );
-  } finally {
-    kernel.close();
-  }
+  const plan = makePlan(await target.discover(findFiles(settings.paths)), settings);
+  const ledger = new Ledger(plan, target.release(), settings, session.limits, emit);
+  await target.execute(ledger);
+  return ledger.close();
 }

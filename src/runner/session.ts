@@ -5,19 +5,24 @@ import { type LimitOptions, Limits } from './processes/limits';
 import { Zygote } from './processes/zygote';
 import { Sources } from './sources';
 
+/** For what the user should know but a results stream should not hold. */
+export type Warn = (text: string) => void;
+
 export interface Session {
   zygote: Zygote;
   sources: Sources;
   limits: Limits;
+  warn: Warn;
 }
 
 export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export async function withSession<T>(
   options: LimitOptions,
+  warn: Warn,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  const session = { zygote: new Zygote(), sources: new Sources(), limits: new Limits(options) };
+  const session = { zygote: new Zygote(), sources: new Sources(), limits: new Limits(options), warn };
   const onSignal = (signal: string) => session.limits.interrupt(`interrupted by ${signal}`);
   for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   try {

@@ -2,11 +2,10 @@
 
 import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Site } from '../forked/runtime/call-site';
 import type { SourceLocation } from '../shared/events';
 import { compile, compileSync } from '../shared/loader/compile';
 import { COMPILED, COMPILED_FOR_REQUIRE, type CompileResult, sourceSite } from '../shared/loader/compiled';
-import type { CompileRequest } from '../shared/protocol';
+import type { CompileRequest, Site } from '../shared/protocol';
 import { readTextFile } from '../shared/util/text-file';
 import type { SourceText } from './source-text';
 

@@ -1,11 +1,18 @@
 // The one place that decides a case's verdict. It is pure: facts in, verdict out.
 
-import { type CaseResult, countCases, countFailures, isFailure, type Totals } from '../shared/events';
+import {
+  type CaseResult,
+  countCases,
+  countFailures,
+  isFailure,
+  type LogEvent,
+  type Totals,
+} from '../shared/events';
 import { Phase } from '../shared/protocol';
 import { describeSignal } from '../shared/util/signals';
 
 /** What happened to one process. */
-export interface Outcome {
+export interface ProcessEnd {
   phase: Phase;
   /** Counted over the process and all its threads and children. */
   failures: number;
@@ -27,8 +34,8 @@ export interface Facts {
   /** As the case declared them. */
   signal?: number;
   xfail?: string;
-  run: Outcome;
-  teardownParent?: Outcome;
+  run: ProcessEnd;
+  teardownParent?: ProcessEnd;
 }
 
 export interface Verdict extends Pick<CaseResult, 'status' | 'reason' | 'timedOut' | 'flaky' | 'durationMs'> {
@@ -36,6 +43,13 @@ export interface Verdict extends Pick<CaseResult, 'status' | 'reason' | 'timedOu
   requested?: boolean;
   /** The closing remark for the log, in the C harness's words where it has any. */
   remark?: string;
+}
+
+/** Why a case is not attempted, which gives it its verdict. */
+export interface Obstacle extends Verdict {
+  status: 'skip' | 'error';
+  /** What explains it, for the log of each case that it stops. */
+  log?: LogEvent[];
 }
 
 export interface Policy {
@@ -48,23 +62,23 @@ const STATUS_OF_EXIT_CODE = ['pass', 'fail', 'xfail', 'xpass', 'skip'] as const;
 
 const failure = (remark: string, reason = remark): Verdict => ({ status: 'fail', reason, remark });
 
-function judgeSignal({ signal = 0, phase }: Outcome, expected: number | undefined): Verdict | undefined {
+function judgeSignal({ signal = 0, phase }: ProcessEnd, expected: number | undefined): Verdict | undefined {
   if (signal === expected && phase === Phase.Body) return;
   const unexpected = `Test terminated unexpectedly by signal ${describeSignal(signal)}`;
   if (signal !== expected) return failure(unexpected);
   return failure(`${unexpected} ${phase < Phase.Body ? 'before' : 'after'} its body`);
 }
 
-function judgeProcess(outcome: Outcome, expectedSignal?: number): Verdict {
-  const { exitCode, signal, phase, timedOutAfter } = outcome;
-  if (outcome.lost) return { status: 'error', reason: outcome.lost };
+function judgeProcess(end: ProcessEnd, expectedSignal?: number): Verdict {
+  const { exitCode, signal, phase, timedOutAfter } = end;
+  if (end.lost) return { status: 'error', reason: end.lost };
   if (timedOutAfter) {
     return { ...failure('Test terminated by timeout', `timed out after ${timedOutAfter} s`), timedOut: true };
   }
-  const killed = signal === undefined ? undefined : judgeSignal(outcome, expectedSignal);
+  const killed = signal === undefined ? undefined : judgeSignal(end, expectedSignal);
   if (killed) return killed;
-  if (outcome.failures !== 0) {
-    return failure(outcome.assertions ? 'Test terminated by assertion' : 'Test failed', outcome.firstFailure);
+  if (end.failures !== 0) {
+    return failure(end.assertions ? 'Test terminated by assertion' : 'Test failed', end.firstFailure);
   }
   if (phase === Phase.NotStarted)
     return { status: 'error', reason: 'its process ended before the case began' };
@@ -73,7 +87,7 @@ function judgeProcess(outcome: Outcome, expectedSignal?: number): Verdict {
   if (status === 'fail') return failure('Test failed', 'exited with code 1');
   if (status === undefined)
     return failure(`Test failed (exit code ${exitCode})`, `exited with code ${exitCode}`);
-  if (outcome.skips > 0 || status === 'skip') return { status: 'skip', reason: outcome.skipReason ?? '' };
+  if (end.skips > 0 || status === 'skip') return { status: 'skip', reason: end.skipReason ?? '' };
   if (phase === Phase.Setup) return failure(`Test exited in setup, before its body (code: ${exitCode})`);
   if (status === 'pass' && expectedSignal !== undefined && signal === undefined) {
     return failure('Test exited normally instead of by signal (code: 0)');
@@ -83,8 +97,8 @@ function judgeProcess(outcome: Outcome, expectedSignal?: number): Verdict {
 
 const failed = ({ status }: Verdict): boolean => isFailure(status);
 
-function withTeardownParent(verdict: Verdict, outcome: Outcome): Verdict {
-  const afterwards = judgeProcess(outcome);
+function withTeardownParent(verdict: Verdict, end: ProcessEnd): Verdict {
+  const afterwards = judgeProcess(end);
   if (!failed(afterwards)) return verdict;
   const reason = `teardownParent: ${afterwards.reason}`;
   const remark = `teardownParent: ${afterwards.remark ?? afterwards.reason}`;
@@ -107,22 +121,21 @@ export function judge({ signal, xfail, run, teardownParent }: Facts): Verdict {
 }
 
 /** As kselftest's runner.sh judges a program, and then by the results that it `printed`. */
-export function judgeProgram(outcome: Outcome, printed: Totals): Verdict {
-  const { exitCode } = outcome;
-  if (outcome.stuck) return STUCK;
-  if (outcome.lost || outcome.timedOutAfter || outcome.signal || outcome.failures)
-    return judgeProcess(outcome);
+export function judgeProgram(end: ProcessEnd, printed: Totals): Verdict {
+  const { exitCode } = end;
+  if (end.stuck) return STUCK;
+  if (end.lost || end.timedOutAfter || end.signal || end.failures) return judgeProcess(end);
   if (exitCode === 124) return { ...failure('Test terminated by timeout (exit=124)'), timedOut: true };
   if (exitCode !== 0 && exitCode !== 4) return failure(`Test failed (exit=${exitCode})`);
-  const skips = exitCode === 4 || outcome.skips > 0;
+  const skips = exitCode === 4 || end.skips > 0;
   // One that skips may leave its plan unfinished.
   const bad = countFailures(printed) - (skips ? printed.missing : 0);
   if (bad > 0)
     return failure(
       `Test exited ${exitCode}, but ${bad} of its ${countCases(printed)} results failed or never came`,
     );
-  if (outcome.outputCut) return failure('Test printed too much for all its results to be read');
-  return skips ? { status: 'skip', reason: outcome.skipReason ?? 'exit=4' } : { status: 'pass', reason: '' };
+  if (end.outputCut) return failure('Test printed too much for all its results to be read');
+  return skips ? { status: 'skip', reason: end.skipReason ?? 'exit=4' } : { status: 'pass', reason: '' };
 }
 
 /** `incidents` went wrong around the case: a kernel report, a failed `suiteTeardown`. An `xfail` excuses none. */

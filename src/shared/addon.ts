@@ -75,6 +75,8 @@ interface Addon {
   identify(seed: Uint32Array): number;
   exit(code: number): never;
   execute(...argv: string[]): never;
+  /** Opens a new file that has no name and lives in memory. */
+  memoryFile(): number;
   seekToEnd(fd: number): void;
   isReadable(fd: number): boolean;
 

@@ -36,6 +36,31 @@ export interface Attributes {
   [name: string]: string | number | boolean | undefined;
 }
 
+/** What fixtures, variants and tests can all declare. The test's word wins, then the variant's. */
+export interface CaseOptions {
+  /** What the case needs, or it is skipped. The needs of all three levels count. */
+  requires?: Requirements;
+  /** Labels for `--filter` and `ktest doc`. */
+  attributes?: Attributes;
+  /** Seconds for setup, body and teardown together. The default is 30, or `--timeout`. */
+  timeout?: number;
+  /** Under `-j`, nothing runs beside the case. It is the default for a case with `sysctl`. */
+  exclusive?: boolean;
+  /** Gives the case a directory, as `currentTest().tmpdir` and `os.tmpdir()`, that is removed afterwards. */
+  tmpdir?: boolean;
+  /** Fresh namespaces, entered before setup. An ordinary user gets a user namespace too, and is root in it. */
+  namespaces?: readonly ('user' | 'mount' | 'net' | 'pid' | 'ipc' | 'uts')[];
+  /** Values to set for the case and put back after it, by sysctl name or by path under /proc or /sys. */
+  sysctl?: Readonly<Record<string, string | number>>;
+}
+
+export interface TestOptions extends CaseOptions {
+  /** The body must be killed by this signal. */
+  signal?: NodeJS.Signals | number;
+  /** Why the test is known to fail. */
+  xfail?: string;
+}
+
 /** A case as `ktest list --json` gives it. */
 export interface ListedCase {
   name: string;

@@ -1,8 +1,13 @@
 // What the runner and the processes that it forks say to each other.
 
-import type { Mismatch } from '../forked/checks/failure';
-import type { TestOptions } from '../forked/harness/types';
-import type { Site } from '../forked/runtime/call-site';
+import type { TestOptions } from './metadata';
+
+/** A position as V8 gives it, from 1. For a file that ktest compiled, it is a position in the compiled code. */
+export interface Site {
+  file: string;
+  line: number;
+  column: number;
+}
 
 /** The journal's counters. They decide the verdict, so a record that did not fit changes only the log. */
 export enum Slot {
@@ -21,6 +26,17 @@ export enum Phase {
   Body,
   Teardown,
   Done,
+}
+
+/** A failed check, short of its source text, which the runner adds. */
+export interface Mismatch {
+  /** The value of each argument, in words. */
+  values: string[];
+  /** What stands between two arguments, or after a single one. */
+  relation: string;
+  /** More on the same line, and then on further lines. */
+  remark?: string;
+  detail?: string;
 }
 
 export type FailureRecord =
@@ -53,7 +69,7 @@ export interface DeclaredCase extends Omit<TestOptions, 'signal'> {
 }
 
 /** What the runner has arranged for a case. */
-export interface Provisions {
+export interface CasePaths {
   tmpdir?: string;
   kernelLog?: string;
 }
@@ -67,12 +83,12 @@ export interface ProgramCommand {
 
 /** What a supervisor's job is told to be. */
 export type JobCommand =
-  | { type: 'host'; path: string }
+  | { type: 'file'; path: string }
   | ProgramCommand
-  | ({ type: 'case'; index: number } & Provisions)
-  | ({ type: 'teardownParent'; index: number; snapshot: string } & Provisions);
+  | ({ type: 'case'; index: number } & CasePaths)
+  | ({ type: 'teardownParent'; index: number; snapshot: string } & CasePaths);
 
-/** What the zygote or a host is asked. Each gets one `reply`, except `exit`. */
+/** What the zygote or a file process is asked. Each gets one `reply`, except `exit`. */
 export type Request =
   | { type: 'forkSupervisor' }
   | { type: 'preloadSys' }
@@ -80,7 +96,7 @@ export type Request =
   | { type: 'suiteSetup' | 'suiteTeardown'; index: number }
   | { type: 'exit'; supervisors: number[] };
 
-/** A host's first reply, unasked, is its list of cases. */
+/** A file process's first reply, unasked, is its list of cases. */
 export type Report = { type: 'reply'; value?: unknown } | { type: 'compile'; request: CompileRequest };
 
 export interface CompileRequest {

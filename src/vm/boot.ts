@@ -1,8 +1,8 @@
 // Boots guests from one recipe: with KVM if that turns out to work, and emulated otherwise.
 
 import { existsSync } from 'node:fs';
+import type { RunSettings } from '../runner/run';
 import { Guest, type GuestContext, GuestLost } from './guest';
-import type { GuestSettings } from './protocol';
 import { type Accelerator, type BootRecipe, chosenAccelerator, startQemu } from './qemu';
 
 /** How much longer every limit is under emulation. */
@@ -19,7 +19,7 @@ export class Booter {
 
   constructor(
     private readonly recipe: BootRecipe,
-    private readonly given: GuestSettings,
+    private readonly given: RunSettings,
     private readonly context: GuestContext,
   ) {
     const chosen = chosenAccelerator(recipe.qemuArgs);
@@ -27,7 +27,7 @@ export class Booter {
     this.#mayFallBack = !chosen;
   }
 
-  get settings(): GuestSettings {
+  get settings(): RunSettings {
     const scale = this.#accelerator === 'kvm' ? 1 : EMULATION_SCALE;
     return { ...this.given, timeoutScale: (this.given.timeoutScale ?? 1) * scale };
   }
@@ -43,7 +43,7 @@ export class Booter {
       // No case is to blame for it, and every later boot would repeat it.
       const { firstReport } = guest.console;
       if (firstReport && !this.release)
-        this.context.warn(`the kernel reported while booting: ${firstReport}`);
+        this.context.session.warn(`the kernel reported while booting: ${firstReport}`);
       this.release = release;
       this.#mayFallBack = false;
       return guest;
@@ -55,7 +55,7 @@ export class Booter {
       const emulated = await this.boot();
       const why = (guest.qemu.complaints() || (error as Error).message).split('\n', 1)[0];
       if (existsSync('/dev/kvm'))
-        this.context.warn(`KVM does not work here, so the guest is emulated (${why})`);
+        this.context.session.warn(`KVM does not work here, so the guest is emulated (${why})`);
       return emulated;
     }
   }

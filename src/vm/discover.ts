@@ -1,20 +1,18 @@
 // Learns the files' cases in a guest, since they may depend on its kernel and its devices.
 
 import type { PlannedFile } from '../runner/plan/discover';
+import { asOneCase } from '../runner/plan/discover';
 import type { TestFile } from '../runner/plan/find-files';
+import type { Obstacle } from '../runner/verdict';
 import { GuestLost } from './guest';
 import { consoleEvents, type Guests } from './guests';
 
 function unloadable(file: TestFile, lost: GuestLost): PlannedFile {
-  const { name } = file;
-  const isInterrupted = lost.kind === 'interrupted';
-  const reason = isInterrupted ? lost.message : `while loading: ${lost.message}`;
-  return {
-    ...file,
-    cases: [{ id: { name, file: name, fullName: name }, index: 0, obstacle: { status: 'error', reason } }],
-    signature: '',
-    log: isInterrupted ? [] : consoleEvents(lost),
-  };
+  const obstacle: Obstacle =
+    lost.kind === 'interrupted'
+      ? { status: 'error', reason: lost.message }
+      : { status: 'error', reason: `while loading: ${lost.message}`, log: consoleEvents(lost) };
+  return asOneCase(file, { obstacle });
 }
 
 /** A module can bring devices that a file makes cases for, so a file is loaded again if one came after it. */

@@ -28,7 +28,6 @@ export interface Patience {
 export interface GuestContext {
   session: Session;
   log: ConsoleLog;
-  warn(text: string): void;
 }
 
 const TICK_SECONDS = 0.1;
@@ -127,7 +126,7 @@ export class Guest {
   #handle(message: GuestMessage): void {
     if (message.type === 'answer') this.#open?.resolve(message.value);
     else if (message.type === 'refusal') throw new UserError(message.text);
-    else if (message.type === 'warning') this.context.warn(message.text);
+    else if (message.type === 'warning') this.context.session.warn(message.text);
     else if (message.type === 'read') this.context.session.sources.onRead?.(message.path);
     else if ('at' in message) this.onCase?.(message);
   }

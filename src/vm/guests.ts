@@ -1,8 +1,9 @@
 // Keeps a guest ready, with the modules that the run needs, and boots another when one is lost.
 
 import type { PlannedCase } from '../runner/plan/discover';
-import type { Obstacle } from '../runner/processes/file-process';
 import { Limits } from '../runner/processes/limits';
+import type { Warn } from '../runner/session';
+import type { Obstacle } from '../runner/verdict';
 import type { LogEvent } from '../shared/events';
 import { UserError } from '../shared/util/user-error';
 import type { Booter } from './boot';
@@ -12,11 +13,6 @@ import { canonical } from './modules/modinfo';
 
 /** What the host adds to a limit that the guest enforces itself, before it takes the guest for hung. */
 const GRACE_SECONDS = 30;
-
-export interface Hindrance {
-  obstacle: Obstacle;
-  log: LogEvent[];
-}
 
 export const consoleEvents = ({ consoleText }: GuestLost): LogEvent[] =>
   consoleText ? [{ type: 'log', kind: 'failure', text: consoleText }] : [];
@@ -35,7 +31,7 @@ export class Guests {
   /** What `requires` has named, and of those the ones that the current guest has been asked for. */
   readonly #required = new Set<string>();
   readonly #loaded = new Set<string>();
-  readonly #broken = new Map<string, Hindrance>();
+  readonly #broken = new Map<string, Obstacle>();
   /** Counts the loads of required modules, each of which may change what a file declares. */
   moduleLoads = 0;
 
@@ -44,7 +40,7 @@ export class Guests {
     private readonly catalogue: ModuleCatalogue,
     /** From `--load-module`. */
     private readonly preloads: string[],
-    private readonly warn: (text: string) => void,
+    private readonly warn: Warn,
   ) {}
 
   /** How long to wait for something with this limit of its own. */
@@ -63,9 +59,9 @@ export class Guests {
   }
 
   /** Set if a module that the case needs could not be loaded. */
-  hindranceTo({ declared }: PlannedCase): Hindrance | undefined {
+  obstacleTo({ declared }: PlannedCase): Obstacle | undefined {
     const all = (declared?.requires.modules ?? []).flatMap((name) => this.#broken.get(canonical(name)) ?? []);
-    return all.find(({ obstacle }) => obstacle.status === 'error') ?? all[0];
+    return all.find(({ status }) => status === 'error') ?? all[0];
   }
 
   /** Throws `BootFailure`, or `GuestLost` when the run is interrupted. */
@@ -74,10 +70,10 @@ export class Guests {
       const guest = this.#current ?? (await this.#boot());
       const next = [...this.#required].find((name) => !this.#loaded.has(name) && !this.#broken.has(name));
       if (!next) return guest;
-      const hindrance = await this.#load(guest, next);
-      if (hindrance) this.#broken.set(next, hindrance);
-      if (hindrance?.obstacle.status !== 'error') continue;
-      this.warn(hindrance.obstacle.reason);
+      const obstacle = await this.#load(guest, next);
+      if (obstacle) this.#broken.set(next, obstacle);
+      if (obstacle?.status !== 'error') continue;
+      this.warn(obstacle.reason);
       await this.discard();
     }
   }
@@ -95,15 +91,16 @@ export class Guests {
     });
     this.#current = guest;
     for (const name of this.preloads) {
-      const hindrance = await this.#load(guest, name);
-      if (hindrance) throw new BootFailure(`--load-module: ${hindrance.obstacle.reason}`, hindrance.log);
+      const obstacle = await this.#load(guest, name);
+      if (obstacle) throw new BootFailure(`--load-module: ${obstacle.reason}`, obstacle.log ?? []);
     }
     return guest;
   }
 
-  async #load(guest: Guest, name: string): Promise<Hindrance | undefined> {
-    const fault = (what: string, log: LogEvent[]): Hindrance => ({
-      obstacle: { status: 'error', reason: `while loading the module ${name}: ${what}` },
+  async #load(guest: Guest, name: string): Promise<Obstacle | undefined> {
+    const fault = (what: string, log: LogEvent[]): Obstacle => ({
+      status: 'error',
+      reason: `while loading the module ${name}: ${what}`,
       log,
     });
     try {
@@ -116,7 +113,7 @@ export class Guests {
         ]);
       if (!refusal) return undefined;
       const reason = `needs module ${name}, which does not load: ${refusal.split('\n').at(-1)}`;
-      return { obstacle: { status: 'skip', reason }, log: [] };
+      return { status: 'skip', reason };
     } catch (error) {
       if (!(error instanceof GuestLost) || error.kind === 'interrupted') throw error;
       return fault(error.message, consoleEvents(error));

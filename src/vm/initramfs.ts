@@ -2,7 +2,7 @@
 
 import { constants, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { shellWord } from '../runner/rerun';
+import { shellWord } from '../shared/util/shell-word';
 import { UserError } from '../shared/util/user-error';
 import { cpio, file, folder } from './cpio';
 import type { Kernel } from './kernel';

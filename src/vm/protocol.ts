@@ -2,18 +2,15 @@
 
 import type { PlannedFile } from '../runner/plan/discover';
 import type { TestFile } from '../runner/plan/find-files';
-import type { LimitOptions } from '../runner/processes/limits';
 import type { RunSettings } from '../runner/run';
-import type { Verdict } from '../runner/verdict';
+import type { Obstacle, Verdict } from '../runner/verdict';
 import type { LogEvent } from '../shared/events';
 
 export const PORT_NAME = 'ktest';
 /** Where the guest keeps what the host has sent along. */
 export const GUEST_FOLDER = '/run/ktest';
 
-export type GuestSettings = RunSettings & LimitOptions;
-
-export interface ModuleOutcome {
+export interface ModuleLoad {
   /** It was not in the kernel before. */
   isNew: boolean;
   /** What modprobe said, if it failed. */
@@ -24,14 +21,14 @@ export interface ModuleOutcome {
 
 /** Each request with its answer. One is open at a time. */
 export interface Calls {
-  start(settings: GuestSettings): { release: string };
-  loadModule(name: string): ModuleOutcome;
+  start(settings: RunSettings): { release: string };
+  loadModule(name: string): ModuleLoad;
   discover(what: { file: TestFile; isOnlyFile: boolean }): PlannedFile;
-  list(args: string[]): { code: number | null; stdout: string; stderr: string };
   run(files: PlannedFile[]): null;
 }
 
-export type HostMessage = { type: 'call'; name: keyof Calls; argument: unknown } | { type: 'proceed' };
+export type HostMessage =
+  { type: 'call'; name: keyof Calls; argument: unknown } | { type: 'proceed'; obstacle?: Obstacle };
 
 /** `at` counts the cases of a `run` request. A case that is `starting` waits for the host's `proceed`. */
 export type CaseMessage =

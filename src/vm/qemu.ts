@@ -4,7 +4,7 @@ import { spawn } from 'node:child_process';
 import { closeSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { Duplex } from 'node:stream';
-import { MFD_CLOEXEC, memfd_create } from '../forked/sys';
+import { native } from '../shared/addon';
 import { architecture } from './architecture';
 import { SHARE_TAG } from './initramfs';
 import { PORT_NAME } from './protocol';
@@ -65,7 +65,7 @@ function qemuArguments({ image, kernelArgs, qemuArgs }: BootRecipe, accelerator:
 }
 
 export function startQemu(recipe: BootRecipe, accelerator: Accelerator): Qemu {
-  const initramfs = memfd_create('initramfs', MFD_CLOEXEC);
+  const initramfs = native.memoryFile();
   writeFileSync(initramfs, recipe.initramfs);
   const command = [recipe.qemu, ...qemuArguments(recipe, accelerator)];
   const child = spawn(recipe.busybox, ['-c', ON_A_LEASH, 'sh', ...command], {

@@ -75,7 +75,7 @@ test.each([
   ['helper.ts', 'no tests are declared in helper.ts'],
   ['t.ts --bogus', 'unknown option --bogus'],
   ['t.ts -x', 'unknown option -x'],
-  ['t.ts -t', 'argument missing'],
+  ['t.ts -t', '-t needs a value'],
   ['t.ts -t nothing', 'no case matches -t nothing'],
   ['t.ts skips.ts -r nothing', 'no case matches -r nothing'],
   ['t.ts -F global', 'no case matches -F global'],

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync, readlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { bin, run, scratch } from '../support/cli';
-import { canUnshare, messages, runSource, source } from '../support/results';
+import { messages, runSource, source } from '../support/results';
+import { NAMESPACES, testWith } from '../support/tools';
 
 const ENDINGS = `const endings = { returns() {}, crashes: () => process.kill(process.pid, 'SIGSEGV'), hangs() { for (;;); } };`;
 
@@ -23,7 +24,8 @@ test('each case gets its own temporary directory, gone however it ends', async (
   expect(totals).toMatchObject({ pass: 2, fail: 2 });
 });
 
-describe.skipIf(!canUnshare)('inside namespaces', () => {
+describe('inside namespaces', () => {
+  const test = testWith(NAMESPACES);
   const unshared = (flags, cwd, script = '"$@"') =>
     run('unshare', [...flags, 'sh', '-c', script, 'sh', process.execPath, bin, 't.ts'], { cwd });
 

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { which } from '../../src/shared/util/which';
 import { bin, ktest, run, scratch, startKtest } from '../support/cli';
 import { messages, runSource, source } from '../support/results';
+import { testWith } from '../support/tools';
 
 test('-j gives the stream of a serial run', async () => {
   const file = source(`
@@ -123,7 +123,7 @@ test('--no-fork runs one case in the process that was started', async () => {
   );
 });
 
-test.skipIf(!which('strace'))('strace sees its calls without following forks', async () => {
+testWith('strace')('strace sees its calls without following forks', async () => {
   const cwd = scratch({ 't.ts': DEBUGGED });
   const traced = await run(
     'strace',

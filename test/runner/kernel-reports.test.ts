@@ -2,7 +2,8 @@
 
 import { expect, test } from 'vitest';
 import { bin, run, scratch } from '../support/cli';
-import { canUnshare, runSource, source } from '../support/results';
+import { runSource, source } from '../support/results';
+import { NAMESPACES, testWith } from '../support/tools';
 
 const WARNING = 'WARNING: CPU: 1 PID: 212 at drivers/demo/demo.c:40 demo_ioctl+0x1c/0x30';
 const END = '---[ end trace 0000000000000000 ]---';
@@ -110,7 +111,7 @@ test('with --kernel-log off, a case that expects a report skips', async () => {
 const inNamespace = (setUp, cwd, ...args) =>
   run('unshare', ['-rm', 'sh', '-ec', `${setUp}; exec "$@"`, 'sh', process.execPath, bin, ...args], { cwd });
 
-test.skipIf(!canUnshare)('a new taint fails its case, unless it came with an expected report', async () => {
+testWith(NAMESPACES)('a new taint fails its case, unless it came with an expected report', async () => {
   const cwd = scratch({
     kmsg: '',
     tainted: '1\n',
@@ -134,7 +135,7 @@ test.skipIf(!canUnshare)('a new taint fails its case, unless it came with an exp
   ]);
 });
 
-test.skipIf(!canUnshare)('where the log cannot be read, the run says so once', async () => {
+testWith(NAMESPACES)('where the log cannot be read, the run says so once', async () => {
   const cwd = scratch({
     't.ts': source("test('a', () => {}); test('b', () => expectKernelReport(/x/, () => {}));"),
   });

@@ -5,7 +5,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { versionRange } from '../../src/shared/needs';
 import { bin, ktest, run, scratch } from '../support/cli';
-import { canUnshare, runSource, source } from '../support/results';
+import { runSource, source } from '../support/results';
+import { NAMESPACES, testWith } from '../support/tools';
 
 const CONFIG = '# CONFIG_OFF is not set\nCONFIG_ON=y\nCONFIG_MOD=m\nCONFIG_HZ=250\nCONFIG_NAME="a b"\n';
 const [major, minor] = release().split('.');
@@ -52,7 +53,7 @@ test.each([
   });
 });
 
-test.skipIf(!canUnshare)('root and capabilities are those of the run', async () => {
+testWith(NAMESPACES)('root and capabilities are those of the run', async () => {
   const cwd = scratch({
     't.ts': source(declare([[{ root: true }], [{ caps: ['CAP_CHOWN', 'sys_admin'] }]])),
   });
@@ -65,7 +66,7 @@ test.skipIf(!canUnshare)('root and capabilities are those of the run', async () 
   ]);
 });
 
-test.skipIf(!canUnshare)('with no config to read, the case runs and its log says so', async () => {
+testWith(NAMESPACES)('with no config to read, the case runs and its log says so', async () => {
   const cwd = scratch({ 't.ts': source(declare([[{ kconfig: ['CONFIG_NO_SUCH_OPTION'] }]])) });
   const places = ['/proc/config.gz', `/boot/config-${release()}`, `/lib/modules/${release()}/config`].filter(
     existsSync,

@@ -3,7 +3,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { bin, run, scratch, start, startKtest } from '../support/cli';
-import { canUnshare, isRunning, results, runSource, source, strictTap } from '../support/results';
+import { isRunning, results, runSource, source, strictTap } from '../support/results';
+import { NAMESPACES, testWith } from '../support/tools';
 
 const DAEMON = `
   function daemon() {
@@ -53,7 +54,7 @@ test('a double-forked setsid process is dead before the next case, and noted', a
   ]);
 });
 
-test.skipIf(!canUnshare)('also in a PID namespace whose /proc belongs to another', async () => {
+testWith(NAMESPACES)('also in a PID namespace whose /proc belongs to another', async () => {
   const cwd = scratch({ 't.ts': source(LEAVES_DAEMONS) });
   const { stdout } = await run('unshare', ['-rpf', process.execPath, bin, 't.ts'], { cwd });
   expect(stdout).toContain('# PASSED: 6 / 6');
@@ -80,10 +81,10 @@ test("what suiteSetup starts lives through the fixture's cases, and no longer th
 });
 
 test('a case that kills the process it was loaded in costs only itself', async () => {
-  const { statuses } = await runSource(`const host = process.pid;
+  const { statuses } = await runSource(`const fileProcess = process.pid;
     let ready = false;
     const f = fixture('f', { suiteSetup() { ready = true; } });
-    testF(f, 'kills', () => { process.kill(host, 'SIGKILL'); for (;;); });
+    testF(f, 'kills', () => { process.kill(fileProcess, 'SIGKILL'); for (;;); });
     testF(f, 'next', () => EXPECT_EQ(true, ready));`);
   expect(statuses).toEqual({ 'f.kills': 'error', 'f.next': 'pass' });
 });

@@ -9,6 +9,10 @@ import { onTestFinished } from 'vitest';
 export const root = resolve(__dirname, '../..');
 export const bin = join(root, 'bin/ktest.js');
 
+/** Most machines keep the kernel log from ordinary users. test/runner/kernel-reports.test.ts covers the warning. */
+const LOG_IS_CLOSED =
+  /^# ktest: cannot read the kernel log \(\/dev\/kmsg: (operation not permitted|permission denied).*\n/m;
+
 /** Starts a program. `done` resolves to `{ code, signal, stdout, stderr }`; `seen(text)` waits for output. */
 export function start(program, args, { input, env, ...options }: Record<string, unknown> = {}) {
   const child = spawn(program, args, { cwd: root, env: { ...process.env, ...(env as object) }, ...options });
@@ -21,7 +25,11 @@ export function start(program, args, { input, env, ...options }: Record<string, 
   child.stdin.on('error', () => {});
   child.stdin.end(input);
   const done = new Promise<{ code; signal; stdout: string; stderr: string }>((finish, fail) => {
-    child.on('error', fail).on('close', (code, signal) => finish({ code, signal, ...text }));
+    child
+      .on('error', fail)
+      .on('close', (code, signal) =>
+        finish({ code, signal, ...text, stderr: text.stderr.replace(LOG_IS_CLOSED, '') }),
+      );
   });
   const seen = (wanted) =>
     new Promise((finish, fail) => {

@@ -1,6 +1,5 @@
 // Runs test files and reads the results back.
 
-import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -59,5 +58,3 @@ export function isRunning(pid) {
     return false;
   }
 }
-
-export const canUnshare = spawnSync('unshare', ['-rmnpf', '--mount-proc', 'true']).status === 0;

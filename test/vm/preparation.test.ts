@@ -6,7 +6,7 @@ import { join, relative } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { shellWord } from '../../src/runner/rerun';
+import { shellWord } from '../../src/shared/util/shell-word';
 import { which } from '../../src/shared/util/which';
 import { architecture } from '../../src/vm/architecture';
 import { cpio, file } from '../../src/vm/cpio';
@@ -37,7 +37,6 @@ test.each([
   [['--kernel', 'tree', '--console-log', 'none/log'], 'cannot write none/log'],
   [['--kernel', 'tree', '--no-fork'], '--no-fork does not go with --kernel'],
   [['--kernel-args', 'quiet'], '--kernel-args goes with --kernel'],
-  [['list', '--kernel', 'tree'], 'ktest --kernel PATH --list'],
 ])('%j is refused', async (args, message) => {
   const cwd = scratch({
     't.ts': '',

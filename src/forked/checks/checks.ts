@@ -1,6 +1,7 @@
 // EXPECT_* records a failure and goes on; ASSERT_* records it and stops the body. Arguments are
 // `(expected, seen)` as in C, and then optionally a message or a function to run on failure.
 
+import type { Mismatch } from '../../shared/protocol';
 import {
   compareErrno,
   compareNull,
@@ -10,7 +11,7 @@ import {
   type Numeric,
 } from './compare';
 import { type Bytes, compareMemory } from './compare-memory';
-import { fail, type Mismatch, type OnFailure } from './failure';
+import { fail, type OnFailure } from './failure';
 
 type EqualityCheck = (expected: unknown, seen: unknown, onFailure?: OnFailure) => void;
 type OrderCheck = (expected: Numeric, seen: Numeric, onFailure?: OnFailure) => void;

@@ -1,7 +1,7 @@
 // The comparison behind MEMEQ and MEMNEQ.
 
 import { types } from 'node:util';
-import type { Mismatch } from './failure';
+import type { Mismatch } from '../../shared/protocol';
 import { hexdumpDifferences } from './hexdump';
 import { describeValue } from './wording';
 

@@ -1,7 +1,7 @@
 // The comparisons behind the checks on values. Each returns a mismatch, or nothing when the check holds.
 
+import type { Mismatch } from '../../shared/protocol';
 import { errnoName, lastCall } from '../sys/errno';
-import type { Mismatch } from './failure';
 import { describeValue } from './wording';
 
 export type Numeric = number | bigint;

@@ -1,24 +1,14 @@
 // What happens when a check fails.
 
+import { mismatchText } from '../../shared/mismatch-text';
+import type { Mismatch } from '../../shared/protocol';
 import { context } from '../harness/context';
 import { Stop } from '../harness/stop';
 import { callSite } from '../runtime/call-site';
 import { inJob, recordAssertion, recordFailure, withdrawFailure } from '../runtime/journal';
-import { mismatchText } from './wording';
 
 /** A message for the log, or a function to run only on failure. A `skip()` in it withdraws that failure. */
 export type OnFailure = string | (() => unknown);
-
-/** A failed check, short of its source text, which the runner adds. */
-export interface Mismatch {
-  /** The value of each argument, in words. */
-  values: string[];
-  /** What stands between two arguments, or after a single one. */
-  relation: string;
-  /** More on the same line, and then on further lines. */
-  remark?: string;
-  detail?: string;
-}
 
 export function fail(
   mismatch: Mismatch,

@@ -1,11 +1,13 @@
 // Declaring tests, fixtures and variants.
 
-import { callSite, type Site } from '../runtime/call-site';
+import type { CaseOptions, TestOptions } from '../../shared/metadata';
+import type { Site } from '../../shared/protocol';
+import { callSite } from '../runtime/call-site';
 import { inJob } from '../runtime/journal';
 import { context } from './context';
 import { fixtureRules, testRules, variantRules } from './option-rules';
 import { DeclarationError, FixtureEntry, type Registry, type TestEntry } from './registry';
-import type { CaseOptions, Fixture, FixtureHooks, TestOptions } from './types';
+import type { Fixture, FixtureHooks } from './types';
 import { nonEmptyText, optionsProblem, runnable, text, valueProblem } from './validate';
 
 /**

@@ -3,7 +3,8 @@
 import { KernelMonitor } from '../../shared/kernel-log/monitor';
 import type { KernelReport } from '../../shared/kernel-log/reports';
 import { isTaint } from '../../shared/kernel-log/taint';
-import { callSite, type Site } from '../runtime/call-site';
+import type { Site } from '../../shared/protocol';
+import { callSite } from '../runtime/call-site';
 import { recordExpectedReports, recordFailure, recordNote } from '../runtime/journal';
 import { context } from './context';
 import { skip } from './control';

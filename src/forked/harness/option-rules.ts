@@ -2,8 +2,9 @@
 
 import { SPEEDS } from '../../shared/metadata';
 import { capabilityNumber, parseConfigNeed, sizeInBytes, versionRange } from '../../shared/needs';
+import { isRecord } from '../../shared/util/is-record';
 import { signalNumber } from '../../shared/util/signals';
-import { isRecord, type Rule, type Rules, rule, runnable, text } from './validate';
+import { type Rule, type Rules, rule, runnable, text } from './validate';
 
 const NAMESPACES = ['user', 'mount', 'net', 'pid', 'ipc', 'uts'];
 

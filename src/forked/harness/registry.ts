@@ -1,8 +1,9 @@
 // What one test file has declared, and the cases that follow from it.
 
-import type { Site } from '../runtime/call-site';
+import type { CaseOptions, TestOptions } from '../../shared/metadata';
+import type { Site } from '../../shared/protocol';
 import { List } from './list';
-import type { CaseOptions, FixtureHooks, TestOptions } from './types';
+import type { FixtureHooks } from './types';
 
 export class DeclarationError extends Error {
   constructor(

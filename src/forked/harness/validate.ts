@@ -2,6 +2,7 @@
 // would be ignored in silence.
 
 import { inspect, types } from 'node:util';
+import { isRecord } from '../../shared/util/is-record';
 
 /** Says what was wanted when `value` will not do. */
 export type Rule = (value: unknown) => string | undefined;
@@ -13,10 +14,6 @@ export const rule =
   (wanted: string, accepts: (value: unknown) => boolean): Rule =>
   (value) =>
     accepts(value) ? undefined : wanted;
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 export const nonEmptyText = rule(
   'a non-empty string',

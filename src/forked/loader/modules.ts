@@ -12,10 +12,17 @@ import {
   CompileError,
   type CompileResult,
 } from '../../shared/loader/compiled';
-import { isPath, isTypeScript, resolvePath, SCRIPT_EXTENSIONS } from '../../shared/loader/resolve';
+import {
+  isPath,
+  isTypeScript,
+  resolveAsRequire,
+  resolvePath,
+  SCRIPT_EXTENSIONS,
+} from '../../shared/loader/resolve';
 import { claimRunningCopy, ownEntryPoint } from '../../shared/loader/running-copy';
 import type { CompileRequest } from '../../shared/protocol';
-import { type Exports, exportsOfCommonJs, importPackage, requireBuiltin, resolveAsRequire } from './packages';
+import type { Link } from './bad-import';
+import { type Exports, exportsOfCommonJs, importPackage, requireBuiltin } from './packages';
 import { compiledFiles, mapStackTraces, registerCompiled } from './stack-trace';
 
 type Compiler = (request: CompileRequest) => CompileResult;
@@ -34,6 +41,7 @@ export const compileHere: Compiler = (request) =>
 let compiler = compileHere;
 const modules = new Map<string, vm.Module>();
 const pathOfModule = new WeakMap<vm.Module, string>();
+const exportsOfModule = new WeakMap<vm.Module, object>();
 /** Two graphs that share a module cannot be linked at once. */
 let linking: Promise<unknown> = Promise.resolve();
 /** Node 20 crashes if a synthetic module, or a function that may call `import()`, is collected too soon. */
@@ -97,6 +105,7 @@ function syntheticModule(exports: Exports, wanted?: string[]): vm.Module {
     for (const name of names) this.setExport(name, name === 'default' ? exports.default : named[name]);
   });
   keptAlive.push(module);
+  exportsOfModule.set(module, named);
   return module;
 }
 
@@ -135,14 +144,35 @@ async function findModule(specifier: string, importer: string, wanted?: string[]
   return syntheticModule(await importPackage(specifier, importer, required), wanted);
 }
 
-function linker(specifier: string, importer: vm.Module): Promise<vm.Module> {
-  const imports = compiledFiles.get(importer.identifier)?.imports ?? {};
-  const wanted = Object.hasOwn(imports, specifier) ? imports[specifier] : undefined;
-  return findModule(specifier, pathOfModule.get(importer) as string, wanted);
+async function link(root: vm.Module): Promise<void> {
+  const links: Link[] = [];
+  try {
+    await root.link(async (specifier, importer) => {
+      const path = pathOfModule.get(importer) as string;
+      const imports = compiledFiles.get(importer.identifier)?.imports ?? {};
+      const made: Link = { specifier, importer: importer.identifier, path };
+      links.push(made);
+      const module = await findModule(
+        specifier,
+        path,
+        Object.hasOwn(imports, specifier) ? imports[specifier] : undefined,
+      );
+      made.offered = () => namesIn(module);
+      return module;
+    });
+  } catch (error) {
+    throw (require('./bad-import') as typeof import('./bad-import')).explainBadImport(error, links);
+  }
+}
+
+/** For a hint: those of a file are only the words of its `export` lines. */
+function namesIn(module: vm.Module): string[] {
+  const lines = compiledFiles.get(module.identifier)?.code.match(/^export (?:\{[^}]*|[^=(]*)/gm);
+  return lines?.join(' ').match(/[\w$]+/g) ?? Object.keys(exportsOfModule.get(module) ?? {});
 }
 
 async function evaluate(module: vm.Module): Promise<vm.Module> {
-  const linked = linking.then(() => (module.status === 'unlinked' ? module.link(linker) : undefined));
+  const linked = linking.then(() => (module.status === 'unlinked' ? link(module) : undefined));
   linking = linked.catch(() => {});
   await linked;
   await module.evaluate();

@@ -1,6 +1,6 @@
 // Imports from Node's built-ins and from packages, which are left to Node's own loaders.
 
-import Module, { createRequire, isBuiltin } from 'node:module';
+import Module, { isBuiltin } from 'node:module';
 import { ownEntryPoint } from '../../shared/loader/running-copy';
 
 /** The undocumented but long-stable parts of the CommonJS loader. */
@@ -17,14 +17,6 @@ export interface Exports {
 export function exportsOfCommonJs(value: unknown): Exports {
   const named = Object(value) as { __esModule?: boolean; default?: unknown };
   return { named, default: named.__esModule && 'default' in named ? named.default : value };
-}
-
-export function resolveAsRequire(specifier: string, importer: string): string | undefined {
-  try {
-    return createRequire(importer).resolve(specifier);
-  } catch {
-    return undefined;
-  }
 }
 
 /** `import()` as if it stood in `importer`. */

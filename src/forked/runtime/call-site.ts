@@ -1,9 +1,4 @@
-/** A position as V8 gives it, from 1. For a file that ktest compiled, it is a position in the compiled code. */
-export interface Site {
-  file: string;
-  line: number;
-  column: number;
-}
+import type { Site } from '../../shared/protocol';
 
 const asFrames = (_: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames;
 

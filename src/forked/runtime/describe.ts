@@ -1,10 +1,10 @@
 // Turns a case into the data that the runner plans with.
 
+import type { CaseOptions } from '../../shared/metadata';
 import type { DeclaredCase } from '../../shared/protocol';
 import { signalNumber } from '../../shared/util/signals';
 import { combineRequirements } from '../harness/combine-needs';
 import type { Case } from '../harness/registry';
-import type { CaseOptions } from '../harness/types';
 
 // JSON has no Infinity.
 const finite = (seconds: number | undefined): number | undefined =>

@@ -1,4 +1,4 @@
-// A host is the fork of the zygote that loads one test file and runs its suite hooks. Its cases descend from it.
+// A file process is the fork of the zygote that loads one test file and runs its suite hooks. Its cases descend from it.
 
 import { native } from '../../shared/addon';
 import type { JobCommand } from '../../shared/protocol';
@@ -39,8 +39,8 @@ export function* runSuiteHook(type: 'suiteSetup' | 'suiteTeardown', { fixture: {
   yield* quiesce();
 }
 
-export function* host(path: string, channel: number): Steps {
-  // The runner compiles for its hosts, which keeps esbuild and its threads out of the processes that fork.
+export function* serveFile(path: string, channel: number): Steps {
+  // The runner compiles for its file processes, which keeps esbuild and its threads out of the processes that fork.
   compileWith((request) => {
     if (!native.isOwner()) return compileHere(request);
     send(channel, { type: 'compile', request });

@@ -1,4 +1,4 @@
-// The case's half of tidy state, done in its own process before setup.
+// Enters a case's namespaces and sets its values, in its own process before setup.
 
 import { native } from '../../shared/addon';
 import type { DeclaredCase } from '../../shared/protocol';
@@ -15,6 +15,6 @@ export function isolate({ namespaces, sysctl }: DeclaredCase): void {
     }
     afterFork();
   }
-  const obstacle = applySettings(sysctl);
-  if (obstacle) skip(obstacle);
+  const reason = applySettings(sysctl);
+  if (reason) skip(reason);
 }

@@ -1,9 +1,9 @@
 // Writes to the shared memory that carries a job's results to its supervisor.
 
 import { native, RecordKind } from '../../shared/addon';
+import type { Site } from '../../shared/protocol';
 import { type FailureRecord, type JournalRecord, type Phase, Slot } from '../../shared/protocol';
 import { context } from '../harness/context';
-import type { Site } from './call-site';
 
 let afterWrite: (() => void) | undefined;
 

@@ -2,7 +2,7 @@
 
 import { deserialize, serialize } from 'node:v8';
 import { native, RecordKind } from '../../shared/addon';
-import { type DeclaredCase, Phase, type Provisions } from '../../shared/protocol';
+import { type CasePaths, type DeclaredCase, Phase } from '../../shared/protocol';
 import { context } from '../harness/context';
 import type { Case } from '../harness/registry';
 import { finish, reallyExit } from './exit';
@@ -50,22 +50,18 @@ export function* endProcess(): Steps {
   reallyExit(EXIT_FAIL);
 }
 
-function begin({ name, attributes }: DeclaredCase, { tmpdir, kernelLog }: Provisions): void {
+function begin({ name, attributes }: DeclaredCase, { tmpdir, kernelLog }: CasePaths): void {
   context.test = tmpdir ? { name, attributes, tmpdir } : { name, attributes };
   context.kernelLog = kernelLog;
   context.cleanups = [];
   if (tmpdir) process.env.TMPDIR = tmpdir;
 }
 
-export function* runCase(
-  { fixture, variant, test }: Case,
-  declared: DeclaredCase,
-  provisions: Provisions,
-): Steps {
+export function* runCase({ fixture, variant, test }: Case, declared: DeclaredCase, paths: CasePaths): Steps {
   const { hooks } = fixture;
   const { data } = variant;
   const { body } = test;
-  begin(declared, provisions);
+  begin(declared, paths);
 
   enterPhase(Phase.Setup);
   const { finished: isSetUp, value: self } = yield* userStep('setup', () => {
@@ -89,10 +85,10 @@ export function* runCase(
 export function* runTeardownParent(
   { fixture, variant }: Case,
   declared: DeclaredCase,
-  provisions: Provisions,
+  paths: CasePaths,
   clone: Buffer,
 ): Steps {
-  begin(declared, provisions);
+  begin(declared, paths);
   enterPhase(Phase.Teardown);
   yield* userStep('teardownParent', () => fixture.hooks.teardownParent?.(deserialize(clone), variant.data));
   yield* runCleanups();

@@ -1,5 +1,5 @@
 // The zygote loads and runs one made-up case before it forks. V8 compiles a function when it is first called,
-// and what it has compiled here it need not compile, and fault in, in every host and every case.
+// and what it has compiled here it need not compile, and fault in, in every file process and every case.
 
 import { native } from '../../shared/addon';
 import type { Compiled } from '../../shared/loader/compiled';

@@ -1,4 +1,4 @@
-// The request loop of a process that forks supervisors: the zygote, or a host.
+// The request loop of a process that forks supervisors: the zygote, or a file process.
 
 import { FrameType, native, type ReceivedFrame } from '../../shared/addon';
 import type { Report, Request } from '../../shared/protocol';

@@ -2,9 +2,9 @@
 
 import { inspect } from 'node:util';
 import { CompileError } from '../../shared/loader/compiled';
+import type { Site } from '../../shared/protocol';
 import { DeclarationError } from '../harness/registry';
 import { isStop } from '../harness/stop';
-import type { Site } from './call-site';
 import { recordFailure } from './journal';
 
 const FRAME = /^\s+at (?:.*? \()?(?:async )?((?:file:\/\/)?\/.*?):(\d+):(\d+)\)?(?: \{)?$/m;

@@ -4,7 +4,7 @@ import { native } from '../../shared/addon';
 import { addonPath } from '../../shared/binaries';
 import type { JobCommand } from '../../shared/protocol';
 import { becomeProgram } from './become-program';
-import { host } from './file-process';
+import { serveFile } from './file-process';
 import { prepareProcess } from './prepare';
 import { rehearse } from './rehearsal';
 import { serve } from './serve';
@@ -19,7 +19,7 @@ function* zygote(): Steps {
   const startFd = yield* serve(CHANNEL);
   const { text, fd } = native.awaitCommand(startFd);
   const command: JobCommand = JSON.parse(text);
-  if (command.type === 'host') yield* host(command.path, fd);
+  if (command.type === 'file') yield* serveFile(command.path, fd);
   else if ('argv' in command) yield* becomeProgram(command);
 }
 

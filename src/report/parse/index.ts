@@ -22,7 +22,7 @@ export interface ParserOptions extends Listeners {
   qualify?: boolean;
 }
 
-export interface LogOutcome {
+export interface ParsedLog {
   /** The log holds a failure if `countFailures(totals)` is above 0. All are 0 for a log with no results. */
   totals: Totals;
   /** Whether there was any (K)TAP, even with no cases. */
@@ -63,7 +63,7 @@ export class LogParser {
   }
 
   /** `broken` says why the input stopped before its end, if it did. */
-  end(broken?: string): LogOutcome {
+  end(broken?: string): ParsedLog {
     this.guarded(() => {
       this.lines.write(this.decoder.end());
       this.lines.end();

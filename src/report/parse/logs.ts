@@ -1,7 +1,7 @@
 // Reads one or more logs as one run, and makes sure that a log with no results fails it.
 
 import { countCases, type Emit, emptyTotals, type Status, type Totals } from '../../shared/events';
-import { type LogOutcome, LogParser, type ParserOptions } from './index';
+import { LogParser, type ParsedLog, type ParserOptions } from './index';
 import { UnreadableLog } from './limits';
 
 export interface Source {
@@ -10,7 +10,7 @@ export interface Source {
   chunks: AsyncIterable<Uint8Array>;
 }
 
-export interface RunOutcome {
+export interface ParsedRun {
   totals: Totals;
   /** Why logs were empty or not read to their end. Each also counts as a failure. */
   problems: string[];
@@ -20,7 +20,7 @@ export interface RunOutcome {
 /** How long input may pause before a result stops waiting for its YAML block. */
 const PAUSE_MS = 100;
 
-async function feed(parser: LogParser, chunks: Source['chunks']): Promise<LogOutcome> {
+async function feed(parser: LogParser, chunks: Source['chunks']): Promise<ParsedLog> {
   let paused = false;
   // After a long chunk the timer is due although input is ready, so it lets that be read first.
   const timer = setInterval(() => {
@@ -61,8 +61,8 @@ function runEvents(report: Emit): { emit: Emit; onKernel(release: string): void 
 export async function parseLogs(
   sources: Source[],
   options: Pick<ParserOptions, 'emit' | 'onStreamLine'>,
-): Promise<RunOutcome> {
-  const run: RunOutcome = { totals: emptyTotals(), problems: [], warnings: [] };
+): Promise<ParsedRun> {
+  const run: ParsedRun = { totals: emptyTotals(), problems: [], warnings: [] };
   const { emit, onKernel } = options.emit ? runEvents(options.emit) : ({} as ParserOptions);
 
   function fail(label: string, reason: string): void {

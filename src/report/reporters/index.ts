@@ -1,39 +1,24 @@
-// Turns `--reporter NAME[=FILE]` flags into one consumer of events. A reporter loads only when it is named.
+// Turns `--reporter NAME[=FILE]` flags into one consumer of events.
 
 import type { Emit } from '../../shared/events';
 import { ClosedPipe, UserError } from '../../shared/util/user-error';
 import { Batch } from './batch';
 import type { ReporterFactory } from './reporter';
+import { REPORTER_NAMES } from './reporter';
 import { cannotWrite, locate, type Place, standardOutput } from './sinks';
-
-type Load = () => Promise<{ create: ReporterFactory }>;
-
-const reporters = new Map<string, Load>([
-  ['tap', () => import('./tap')],
-  ['ktap', () => import('./ktap')],
-  ['pretty', () => import('./pretty')],
-  ['json', () => import('./json')],
-  ['junit', () => import('./junit')],
-  ['kernelci', () => import('./kernelci')],
-  ['html', () => import('./html')],
-  ['lava', () => import('./lava')],
-  ['ptest', () => import('./ptest')],
-]);
 
 interface Choice {
   name: string;
-  load: Load;
   place: Place;
 }
 
 function choose(spec: string): Choice {
   const [name, path] = spec.split(/=(.*)/s);
-  const load = reporters.get(name);
-  if (!load) {
-    throw new UserError(`unknown reporter '${name}': choose from ${[...reporters.keys()].join(', ')}`);
+  if (!REPORTER_NAMES.includes(name)) {
+    throw new UserError(`unknown reporter '${name}': choose from ${REPORTER_NAMES.join(', ')}`);
   }
   if (path === '') throw new UserError(`--reporter ${name}= needs a file after the '='`);
-  return { name, load, place: locate(path) };
+  return { name, place: locate(path) };
 }
 
 function refuseSharedPlaces(choices: Choice[]): void {
@@ -51,11 +36,7 @@ function refuseSharedPlaces(choices: Choice[]): void {
 }
 
 /** A reporter that fails hears no more events, and adds its error to `failures`. */
-async function start(
-  { load, place }: Choice,
-  failures: UserError[],
-  onClosedPipe?: () => void,
-): Promise<Emit> {
+function start({ name, place }: Choice, failures: UserError[], onClosedPipe?: () => void): Emit {
   const destination = place.open();
   let failed = false;
   const fail = (error: unknown) => {
@@ -66,7 +47,7 @@ async function start(
     failed = true;
   };
   const batch = new Batch(destination, fail);
-  const report = (await load()).create(batch);
+  const report = (require(`./${name}`).create as ReporterFactory)(batch);
   return (event) => {
     if (failed) return;
     try {
@@ -95,8 +76,7 @@ export async function openReporters(
   if (!choices.some(({ place }) => place.id === standardOutput.id)) choices.unshift(choose(fallback));
   refuseSharedPlaces(choices);
   const failures: UserError[] = [];
-  const consumers: Emit[] = [];
-  for (const choice of choices) consumers.push(await start(choice, failures, onClosedPipe));
+  const consumers = choices.map((choice) => start(choice, failures, onClosedPipe));
   return (event) => {
     for (const consume of consumers) consume(event);
     if (!failures.length) return;

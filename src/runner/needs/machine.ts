@@ -1,6 +1,6 @@
 // Holds a case's `requires` against this machine, at the moment the case is due.
 
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { availableParallelism, freemem, machine, release } from 'node:os';
 import type { Requirements } from '../../shared/metadata';
 import {
@@ -10,7 +10,12 @@ import {
   sizeInBytes,
   versionRange,
 } from '../../shared/needs';
+import type { DeclaredCase } from '../../shared/protocol';
+import { readIfPossible } from '../../shared/util/files';
 import { which } from '../../shared/util/which';
+import type { Log } from '../processes/job-log';
+import { note } from '../processes/job-log';
+import type { Obstacle } from '../verdict';
 import { findRunningConfig, type KernelConfig, readConfigFile, unquoted } from './kconfig';
 
 /** Each says what is needed when the need is not met. */
@@ -18,23 +23,15 @@ type Checks = {
   [Key in keyof Requirements]-?: (need: NonNullable<Requirements[Key]>) => string | undefined | false;
 };
 
-function readOrEmpty(path: string): string {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch {
-    return '';
-  }
-}
-
 function hasCapability(name: string): boolean {
-  const effective = /^CapEff:\s*(\w+)/m.exec(readOrEmpty('/proc/self/status'))?.[1] ?? '0';
+  const effective = /^CapEff:\s*(\w+)/m.exec(readIfPossible('/proc/self/status') ?? '')?.[1] ?? '0';
   return ((BigInt(`0x${effective}`) >> BigInt(capabilityNumber(name) ?? 63)) & 1n) === 1n;
 }
 
 function hasModule(name: string): boolean {
   const canonical = name.replaceAll('-', '_');
-  const builtIn = () => readOrEmpty(`/lib/modules/${release()}/modules.builtin`).replaceAll('-', '_');
-  return existsSync(`/sys/module/${canonical}`) || builtIn().includes(`/${canonical}.ko`);
+  const builtIn = () => readIfPossible(`/lib/modules/${release()}/modules.builtin`)?.replaceAll('-', '_');
+  return existsSync(`/sys/module/${canonical}`) || Boolean(builtIn()?.includes(`/${canonical}.ko`));
 }
 
 function isConfigured(config: KernelConfig, need: string): boolean {
@@ -61,8 +58,9 @@ export class Machine {
     if (configFile !== undefined) this.#config = readConfigFile(configFile);
   }
 
-  /** The reason to skip. `remark` hears of a need that cannot be checked. */
-  firstUnmet(requires: Requirements, remark: (text: string) => void): string | undefined {
+  /** The first need that is not met. `log` hears of one that cannot be checked. */
+  obstacleTo(declared: DeclaredCase | undefined, log: Log): Obstacle | undefined {
+    const remark = (text: string) => log(note(text, declared?.test));
     const checks: Checks = {
       root: (wanted) => wanted && process.geteuid?.() !== 0 && 'root',
       caps: (names) => firstMissing(names, hasCapability),
@@ -82,9 +80,9 @@ export class Machine {
         !names.some((name) => name === process.arch || machineName(name) === machine()) &&
         `arch ${names.join(' or ')} (this is ${machine()})`,
     };
-    for (const [key, need] of Object.entries(requires)) {
+    for (const [key, need] of Object.entries(declared?.requires ?? {})) {
       const unmet = checks[key as keyof Checks](need as never);
-      if (unmet) return `needs ${unmet}`;
+      if (unmet) return { status: 'skip', reason: `needs ${unmet}` };
     }
   }
 

@@ -3,9 +3,11 @@
 import type { CaseId, LogEvent } from '../../shared/events';
 import type { DeclaredCase } from '../../shared/protocol';
 import { Lanes } from '../../shared/util/lanes';
-import { Host, type Obstacle } from '../processes/file-process';
+import { UserError } from '../../shared/util/user-error';
+import { FileProcess } from '../processes/file-process';
 import { asKsftProgram, type Program } from '../programs/recognize';
 import type { Session } from '../session';
+import type { Obstacle } from '../verdict';
 import type { TestFile } from './find-files';
 
 /** One result line of the plan: a declared case, a program, or a file that did not load. */
@@ -23,10 +25,8 @@ export interface PlannedFile extends TestFile {
   cases: PlannedCase[];
   /** All that the file declared, to compare a second load with. */
   signature: string;
-  /** What the first load logged, where there will be no second. */
-  log: LogEvent[];
   /** The first load itself, where it is kept. */
-  host?: Host;
+  fileProcess?: FileProcess;
 }
 
 /** How many files esbuild works ahead of the loads. */
@@ -36,18 +36,9 @@ export function signatureOf(cases: DeclaredCase[]): string {
   return JSON.stringify(cases.map(({ name, signal, xfail }) => [name, signal, xfail]));
 }
 
-function asOneCase(
-  file: TestFile,
-  what: Pick<PlannedCase, 'obstacle' | 'program'>,
-  log: LogEvent[] = [],
-): PlannedFile {
+export function asOneCase(file: TestFile, what: Pick<PlannedCase, 'obstacle' | 'program'>): PlannedFile {
   const { name } = file;
-  return {
-    ...file,
-    cases: [{ id: { name, file: name, fullName: name }, index: 0, ...what }],
-    signature: '',
-    log,
-  };
+  return { ...file, cases: [{ id: { name, file: name, fullName: name }, index: 0, ...what }], signature: '' };
 }
 
 export function withCases(file: TestFile, declaredCases: DeclaredCase[], isOnlyFile: boolean): PlannedFile {
@@ -56,7 +47,7 @@ export function withCases(file: TestFile, declaredCases: DeclaredCase[], isOnlyF
     const fullName = isOnlyFile ? name : `${file.name}:${name}`;
     return { id: { name, file: file.name, fullName, attributes }, declared, index };
   });
-  return { ...file, cases, signature: signatureOf(declaredCases), log: [] };
+  return { ...file, cases, signature: signatureOf(declaredCases) };
 }
 
 async function programIn({ sources }: Session, { path, program }: TestFile): Promise<Program | undefined> {
@@ -65,30 +56,34 @@ async function programIn({ sources }: Session, { path, program }: TestFile): Pro
   return 'code' in compiled ? asKsftProgram(path, compiled.code) : undefined;
 }
 
-async function discoverFile(session: Session, file: TestFile, isOnlyFile: boolean): Promise<PlannedFile> {
+export async function discoverFile(
+  session: Session,
+  file: TestFile,
+  isOnlyFile: boolean,
+): Promise<PlannedFile> {
   const program = await programIn(session, file);
   if (program) return asOneCase(file, { program });
   const { interruption } = session.limits;
   if (interruption) return asOneCase(file, { obstacle: { status: 'error', reason: interruption } });
 
-  const host = await Host.start(session, file.path);
-  let obstacle = await host.load();
-  const isKept = isOnlyFile && !obstacle && host.cases.length > 0;
-  const atExit = isKept ? undefined : await host.close();
+  const fileProcess = await FileProcess.start(session, file.path);
+  let obstacle = await fileProcess.load();
+  const isKept = isOnlyFile && !obstacle && fileProcess.cases.length > 0;
+  const atExit = isKept ? undefined : await fileProcess.close();
   if (obstacle?.status !== 'error') obstacle = atExit ?? obstacle;
-  if (!obstacle) return { ...withCases(file, host.cases, isOnlyFile), host: isKept ? host : undefined };
+  if (!obstacle)
+    return {
+      ...withCases(file, fileProcess.cases, isOnlyFile),
+      fileProcess: isKept ? fileProcess : undefined,
+    };
   const log: LogEvent[] = [];
-  host.drain((event) => log.push(event));
+  fileProcess.drain((event) => log.push(event));
   // The result line already says all that a failure of one line does.
   const isRepeat = ({ kind, text }: LogEvent) => kind === 'failure' && obstacle.reason.endsWith(text);
-  return asOneCase(
-    file,
-    { obstacle },
-    log.filter((event) => !isRepeat(event)),
-  );
+  return asOneCase(file, { obstacle: { ...obstacle, log: log.filter((event) => !isRepeat(event)) } });
 }
 
-/** Keeping a thousand hosts alive would cost gigabytes, so only a lone file's first load is also its last. */
+/** Keeping a thousand file processes alive would cost gigabytes, so only a lone file's first load is also its last. */
 export async function discover(session: Session, files: TestFile[], jobs = 1): Promise<PlannedFile[]> {
   const planned: PlannedFile[] = [];
   const lanes = new Lanes(jobs);
@@ -102,4 +97,12 @@ export async function discover(session: Session, files: TestFile[], jobs = 1): P
   }
   await lanes.idle();
   return planned;
+}
+
+/** For the commands that have no result line to say it on. */
+export function refuseUnloadable(files: PlannedFile[]): void {
+  const problems = files.flatMap(({ name, cases: [first] }) =>
+    first?.obstacle?.status === 'error' ? `cannot load ${name}: ${first.obstacle.reason}` : [],
+  );
+  if (problems.length > 0) throw new UserError(problems.join('\nktest: '));
 }

@@ -2,6 +2,7 @@
 
 import type { CaseId } from '../../shared/events';
 import { escapeField } from '../../shared/tap-text';
+import { didYouMean } from '../../shared/util/did-you-mean';
 import { globMatcher } from '../../shared/util/glob';
 import type { PlannedCase } from './discover';
 
@@ -34,4 +35,16 @@ export function nameFilter(filters: NameFilter[], all: PlannedCase[]): Predicate
   }));
   const otherwise = !rules.some(({ includes }) => includes);
   return (planned) => rules.find(({ matches }) => matches(planned))?.includes ?? otherwise;
+}
+
+/** A hint for the first filter that includes no case, if a name comes close to it. */
+export function misspelling(filters: NameFilter[], all: PlannedCase[]): string {
+  const idle = filters.find((filter) => /[a-z]/.test(filter.flag) && !all.some(matcher(filter, all)));
+  if (!idle) return '';
+  const { flag, value } = idle;
+  const names = all.flatMap(({ id, declared }) =>
+    flag === 'r' ? namesOf(id) : (declared?.[PARTS[flag]] ?? []),
+  );
+  const whole = flag === 'r' && names.find((name) => name.endsWith(`.${value}`));
+  return whole ? `; did you mean '${whole}'?` : didYouMean(value, names);
 }

@@ -4,14 +4,15 @@ import { UserError } from '../../shared/util/user-error';
 import { repeatCases, type Shard, shuffleCases, takeShard } from './arrange';
 import { attributeFilter } from './attribute-filter';
 import type { PlannedCase, PlannedFile } from './discover';
-import { type NameFilter, nameFilter } from './name-filter';
+import { misspelling, type NameFilter, nameFilter } from './name-filter';
 import { skipList } from './skip-file';
 
 export interface PlanOptions {
-  nameFilters?: NameFilter[];
+  /** All the flags in their order, of which those of one letter choose by name. */
+  given?: { flag: string; value?: string }[];
   filters?: string[];
   /** Report what `filters` leave out as skipped. */
-  skipFiltered?: boolean;
+  filterAction?: 'skip';
   skipFiles?: string[];
   shard?: Shard;
   repeat?: number;
@@ -31,7 +32,8 @@ const skipped = (planned: PlannedCase, reason: string): PlannedCase => ({
 });
 
 function select(discovered: PlannedFile[], options: PlanOptions): PlannedFile[] {
-  const { nameFilters = [], filters = [], skipFiles = [] } = options;
+  const { filters = [], skipFiles = [] } = options;
+  const nameFilters = (options.given ?? []).filter(({ flag }) => flag.length === 1) as NameFilter[];
   const all = discovered.flatMap(({ cases }) => cases);
   const runnable = all.filter(({ obstacle }) => !obstacle);
   // A file that did not load may hold the very case that was asked for, and fails the run anyway.
@@ -46,13 +48,13 @@ function select(discovered: PlannedFile[], options: PlanOptions): PlannedFile[] 
       ...nameFilters.map(({ flag, value }) => `-${flag} ${value}`),
       ...filters.map((each) => `--filter '${each}'`),
     ];
-    throw new UserError(`no case matches ${given.join(' ')}`);
+    throw new UserError(`no case matches ${given.join(' ')}${misspelling(nameFilters, runnable)}`);
   }
   const choose = (planned: PlannedCase): PlannedCase[] => {
     if (planned.obstacle) return [planned];
     if (!isNamed(planned)) return [];
     if (!satisfies(attributesOf(planned)))
-      return options.skipFiltered ? [skipped(planned, 'filtered out')] : [];
+      return options.filterAction ? [skipped(planned, 'filtered out')] : [];
     const reason = reasonToSkip(planned);
     return [reason ? skipped(planned, reason) : planned];
   };

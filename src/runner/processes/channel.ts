@@ -1,4 +1,4 @@
-// The runner's end of a socket to the zygote, a host or a supervisor.
+// The runner's end of a socket to the zygote, a file process or a supervisor.
 
 import { closeSync } from 'node:fs';
 import { Socket } from 'node:net';

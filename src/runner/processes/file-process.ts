@@ -4,18 +4,11 @@ import type { LogEvent } from '../../shared/events';
 import type { DeclaredCase, Request } from '../../shared/protocol';
 import { describeSignal } from '../../shared/util/signals';
 import type { Session } from '../session';
+import type { Obstacle } from '../verdict';
 import { Forker } from './forker';
 import { JobLog, type Log } from './job-log';
 import type { JobEnd } from './limits';
 import type { JobState, Supervisor } from './supervisor';
-
-/** Why the cases that depend on a load or a hook cannot run. */
-export interface Obstacle {
-  status: 'skip' | 'error';
-  reason: string;
-  /** The user asked for this skip. */
-  requested?: boolean;
-}
 
 /** Exiting runs no user code, but must outlast a supervisor's wait for a stuck process. */
 const EXIT_SECONDS = 60;
@@ -31,21 +24,21 @@ function describeEnd({ lost, timedOutAfter, signal, exitCode }: JobEnd): string 
   return signal ? `killed by signal ${describeSignal(signal)}` : `exited with code ${exitCode}`;
 }
 
-export class Host {
+export class FileProcess {
   readonly forker: Forker;
   cases: DeclaredCase[] = [];
   readonly #done: Promise<JobState>;
   readonly #log: JobLog;
   #backlog: LogEvent[] = [];
-  /** Once set, the supervisor may be running another file's host. */
+  /** Once set, the supervisor may be running another file's process. */
   #ended = false;
   /** The journal's counters when they were last looked at. */
   #seen = { failures: 0, skips: 0 };
 
-  static async start(session: Session, path: string): Promise<Host> {
+  static async start(session: Session, path: string): Promise<FileProcess> {
     if (session.sources.usesSys) await session.zygote.preloadSys();
     const { forker } = session.zygote;
-    return new Host(session, forker, await forker.acquire(), path);
+    return new FileProcess(session, forker, await forker.acquire(), path);
   }
 
   private constructor(
@@ -57,7 +50,7 @@ export class Host {
     this.forker = new Forker((request) => session.sources.compile(request));
     this.#log = new JobLog(session.sources, (event) => this.#backlog.push(event), '');
     const job = this.forker.channel.handOver((fd) =>
-      supervisor.run({ type: 'host', path }, this.#log.listener, { fd }),
+      supervisor.run({ type: 'file', path }, this.#log.listener, { fd }),
     );
     this.#done = job.then(async (state) => {
       this.#ended = true;
@@ -90,16 +83,16 @@ export class Host {
       : obstacle;
   }
 
-  /** Ends the host and all that it started. A check that failed in any of that is an obstacle. */
+  /** Ends the file process and all that it started. A check that failed in any of that is an obstacle. */
   async close(): Promise<Obstacle | undefined> {
     this.#log.test = '';
-    if (this.#ended) return this.#news(await this.#done);
+    if (this.#ended) return this.#newObstacle(await this.#done);
     const watch = this.session.limits.watch(this.supervisor, EXIT_SECONDS, true);
     this.forker.dismiss();
-    return this.#news(watch.settle(await this.#done));
+    return this.#newObstacle(watch.settle(await this.#done));
   }
 
-  /** Hands over what the host has logged since the last call. */
+  /** Hands over what the file process has logged since the last call. */
   drain(log: Log): void {
     for (const event of this.#backlog) log(event);
     this.#backlog = [];
@@ -120,10 +113,10 @@ export class Host {
     if (!answer || answer.state.killed) return { end: watch.settle(await this.#done) };
     watch.cancel();
     this.#log.flush();
-    return { value: answer.value, obstacle: this.#news(answer.state) };
+    return { value: answer.value, obstacle: this.#newObstacle(answer.state) };
   }
 
-  #news({ failures, skips, lost }: JobState): Obstacle | undefined {
+  #newObstacle({ failures, skips, lost }: JobState): Obstacle | undefined {
     if (lost) return;
     const before = this.#seen;
     const { firstFailure, skipReason = '' } = this.#log;

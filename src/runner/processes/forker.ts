@@ -1,4 +1,4 @@
-// The runner's side of src/forked/runtime/serve.ts: requests to the zygote or a host, and the supervisors it has forked.
+// The runner's side of src/forked/runtime/serve.ts: requests to the zygote or a file process, and the supervisors it has forked.
 
 import { FrameType } from '../../shared/addon';
 import type { CompileRequest, Report, Request } from '../../shared/protocol';
@@ -30,7 +30,7 @@ export class Forker {
     });
   }
 
-  /** Without a request, waits for the reply that a host sends unasked. */
+  /** Without a request, waits for the reply that a file process sends unasked. */
   ask(request?: Request, fd?: number): Promise<unknown> {
     if (!this.channel.isOpen)
       return Promise.reject(new ForkerGone('the process that ktest forks from has died'));

@@ -1,9 +1,9 @@
 // Turns what a job printed and recorded into log events.
 
 import { StringDecoder } from 'node:string_decoder';
-import { mismatchText } from '../../forked/checks/wording';
 import { FrameType } from '../../shared/addon';
 import type { LogEvent } from '../../shared/events';
+import { mismatchText } from '../../shared/mismatch-text';
 import type { FailureRecord, JournalRecord } from '../../shared/protocol';
 import type { Sources } from '../sources';
 import type { FrameListener, JobState } from './supervisor';

@@ -1,6 +1,6 @@
 // Time limits, and stopping early. Both end in killing a job from outside.
 
-import { type JobState, lostState, type Supervisor } from './supervisor';
+import type { JobState, Supervisor } from './supervisor';
 
 const DEFAULT_SECONDS = 30;
 /** One Ctrl-C can arrive twice: from the terminal, and again from `npx` or `timeout`, which pass it on. */
@@ -59,21 +59,6 @@ export class Limits {
       return entry.cutShort ? { ...state, lost: this.interruption } : { ...state, timedOutAfter: seconds };
     };
     return { settle, cancel };
-  }
-
-  /** Runs one job under a limit. */
-  async run(
-    supervisor: Supervisor,
-    job: () => Promise<JobState>,
-    seconds: number,
-    isCleanup = false,
-  ): Promise<JobEnd> {
-    if (this.interruption && !isCleanup) return lostState(this.interruption);
-    const done = job();
-    const { settle } = this.watch(supervisor, seconds, isCleanup);
-    const ended = settle(await done);
-    // The timer cannot fire while ktest itself is stopped.
-    return ended.durationMs > seconds * 1000 ? { ...ended, timedOutAfter: seconds } : ended;
   }
 
   #killInterrupted(): void {

@@ -2,9 +2,10 @@
 
 import type { JobCommand } from '../../shared/protocol';
 import type { Session } from '../session';
-import type { Outcome } from '../verdict';
+import type { ProcessEnd } from '../verdict';
 import type { Forker } from './forker';
 import { JobLog, type Log } from './job-log';
+import { lostState } from './supervisor';
 
 export interface JobOptions {
   seconds: number;
@@ -22,11 +23,15 @@ export async function runJob(
   forker: Forker,
   command: JobCommand,
   { seconds, log, test, last, expectedReports }: JobOptions,
-): Promise<Outcome & { snapshot?: Buffer; durationMs: number }> {
+): Promise<ProcessEnd & { snapshot?: Buffer; durationMs: number }> {
   const jobLog = new JobLog(sources, log, test, expectedReports);
   const supervisor = await forker.acquire();
-  const start = () => supervisor.run(command, jobLog.listener, { last });
-  const end = await limits.run(supervisor, start, seconds, command.type === 'teardownParent');
+  const isCleanup = command.type === 'teardownParent';
+  const refusal = !isCleanup && limits.interruption;
+  const done = refusal ? lostState(refusal) : supervisor.run(command, jobLog.listener, { last });
+  const end = limits.watch(supervisor, seconds, isCleanup).settle(await done);
+  // The timer cannot fire while ktest itself is stopped.
+  if (end.durationMs > seconds * 1000) end.timedOutAfter = seconds;
   jobLog.close(end);
   await forker.release(supervisor);
   const { firstFailure, skipReason, snapshot } = jobLog;

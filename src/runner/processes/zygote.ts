@@ -29,21 +29,21 @@ function environment(): NodeJS.ProcessEnv {
 }
 
 export class Zygote {
-  #forker!: Forker;
+  #forker?: Forker;
   #child!: ChildProcess;
   #exited!: Promise<unknown>;
   #preloading?: Promise<unknown>;
 
-  constructor() {
-    this.#start();
-  }
-
   get forker(): Forker {
-    if (!this.#forker.channel.isOpen) this.#start();
-    return this.#forker;
+    return this.start();
   }
 
-  /** Hosts that are forked from now on find `ktest/sys` loaded. It makes every fork larger, so it is loaded on demand. */
+  /** Unless it is running. */
+  start(): Forker {
+    return this.#forker?.channel.isOpen ? this.#forker : this.#spawn();
+  }
+
+  /** File processes that are forked from now on find `ktest/sys` loaded. It makes every fork larger, so it is loaded on demand. */
   preloadSys(): Promise<unknown> {
     const { forker } = this;
     this.#preloading ??= forker.ask({ type: 'preloadSys' }).then(
@@ -54,13 +54,14 @@ export class Zygote {
   }
 
   async stop(): Promise<void> {
+    if (!this.#forker) return;
     this.#forker.dismiss();
     const giveUp = setTimeout(() => this.#child.kill('SIGKILL'), EXIT_PATIENCE_MS);
     await this.#exited;
     clearTimeout(giveUp);
   }
 
-  #start(): void {
+  #spawn(): Forker {
     this.#forker = new Forker();
     this.#child = this.#forker.channel.handOver((fd) =>
       spawn(process.execPath, [...nodeFlags(), require.resolve('../../forked/runtime/zygote')], {
@@ -71,5 +72,6 @@ export class Zygote {
       }),
     );
     this.#exited = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
+    return this.#forker;
   }
 }

@@ -12,7 +12,7 @@ const DEFAULT_SECONDS = 45;
 
 export async function runProgram(session: Session, program: Program, log: Log): Promise<Verdict> {
   const parser = new LogParser();
-  const outcome = await runJob(session, session.zygote.forker, program.command, {
+  const end = await runJob(session, session.zygote.forker, program.command, {
     seconds: session.limits.seconds(program.timeout, DEFAULT_SECONDS),
     test: '',
     log: (event) => {
@@ -20,5 +20,5 @@ export async function runProgram(session: Session, program: Program, log: Log): 
       log(event);
     },
   });
-  return { ...judgeProgram(outcome, parser.end().totals), durationMs: outcome.durationMs };
+  return { ...judgeProgram(end, parser.end().totals), durationMs: end.durationMs };
 }

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { readIfPossible } from './inventory';
+import { readIfPossible } from '../util/files';
 
 export const NAMELESS = 'this machine has neither a device-tree compatible nor a DMI vendor and product';
 

@@ -1,8 +1,8 @@
 // Records the devices that exist now in a reference file.
 
-import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { release } from 'node:os';
-import { dirname } from 'node:path';
+import { replaceFile } from '../util/files';
 import { systemErrorText } from '../util/text-file';
 import { UserError } from '../util/user-error';
 import { referencePaths } from './board';
@@ -30,19 +30,13 @@ export function recordDevices(sysfs: string): Recording {
   };
 }
 
-/** A write that fails halfway leaves the old file, and never a short one that would pass for whole. */
 export function saveReference(path: string, text: string, overwrite: boolean): void {
   const exists = existsSync(path);
   if (exists && !statSync(path).isFile()) throw new UserError(`${path} is not a regular file`);
   if (exists && !overwrite) throw new UserError(`${path} exists; to replace it, add --overwrite`);
-  const target = exists ? realpathSync(path) : path;
-  const draft = `${target}.${process.pid}.tmp`;
   try {
-    mkdirSync(dirname(target), { recursive: true });
-    writeFileSync(draft, text, { flag: 'wx' });
-    renameSync(draft, target);
+    replaceFile(exists ? realpathSync(path) : path, text);
   } catch (error) {
-    if (existsSync(draft)) rmSync(draft);
     throw new UserError(`cannot write ${path}: ${systemErrorText(error)}`);
   }
 }

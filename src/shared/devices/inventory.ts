@@ -1,7 +1,8 @@
 // The devices of a machine by bus and class, and reading them from sysfs.
 
-import { type Dirent, readdirSync, readFileSync } from 'node:fs';
+import { type Dirent, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { readIfPossible } from '../util/files';
 import { systemErrorText } from '../util/text-file';
 import { UserError } from '../util/user-error';
 
@@ -27,14 +28,6 @@ const IDENTIFYING_FILES = ['device/uevent', 'firmware_node/uevent', 'name', 'uev
 
 /** The class `devlink` holds the kernel's notes of which device depends on which. */
 export const holdsDevices = (kind: Kind, name: string): boolean => kind !== 'class' || name !== 'devlink';
-
-export function readIfPossible(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch {
-    return undefined;
-  }
-}
 
 /** A folder that cannot be read is an error, since taking it for empty would record too few devices. */
 function entriesOf(folder: string, mayBeAbsent = false): Dirent[] {

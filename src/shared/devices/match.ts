@@ -1,5 +1,6 @@
 // Guesses which devices are gone. Names and numbers shift between boots, so devices are paired by likeness.
 
+import { groupBy } from '../util/group-by';
 import type { Device } from './inventory';
 
 type Sides = [expected: Device[], found: Device[]];
@@ -10,11 +11,7 @@ const linesOf = ({ info }: Device): string[] =>
     .sort();
 
 function withoutEqualPairs([expected, found]: Sides, keyOf: (device: Device) => string): Sides {
-  const unpaired = new Map<string, Device[]>();
-  for (const device of found) {
-    const key = keyOf(device);
-    if (!unpaired.get(key)?.push(device)) unpaired.set(key, [device]);
-  }
+  const unpaired = groupBy(found, keyOf);
   const rest = expected.filter((device) => !unpaired.get(keyOf(device))?.pop());
   return [rest, [...unpaired.values()].flat()];
 }

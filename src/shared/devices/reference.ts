@@ -1,7 +1,7 @@
 // The reference file: an inventory as YAML, in the shape that the kernel's proposed exist.py reads and writes.
 
 import { dump, FAILSAFE_SCHEMA, load, YAMLException } from 'js-yaml';
-import { isRecord } from '../../forked/harness/validate';
+import { isRecord } from '../util/is-record';
 import { readTextFile } from '../util/text-file';
 import { UserError } from '../util/user-error';
 import { type Device, holdsDevices, type Inventory, KINDS, type Kind, type Subsystem } from './inventory';

@@ -1,7 +1,7 @@
 // What compiling a file gives, and the way back from compiled positions to the source.
 
 import { SourceMap } from 'node:module';
-import type { Site } from '../../forked/runtime/call-site';
+import type { Site } from '../protocol';
 
 export interface Compiled {
   code: string;

@@ -1,22 +1,16 @@
 // Finds the file that a relative or absolute import means, as TypeScript would.
 
-import { realpathSync, statSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isFile } from '../util/files';
 
 export const SCRIPT_EXTENSIONS = ['.ts', '.mts', '.cts', '.js', '.mjs', '.cjs'];
 
 export const isTypeScript = (path: string): boolean => /\.[mc]?ts$/.test(path);
 
 export const isPath = (specifier: string): boolean => /^(?:\.\.?(?:\/|$)|\/|file:)/.test(specifier);
-
-export function isFile(path: string): boolean {
-  try {
-    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-  } catch {
-    return false;
-  }
-}
 
 export function resolvePath(specifier: string, importer: string): string | undefined {
   const base = specifier.startsWith('file:')
@@ -32,4 +26,12 @@ export function resolvePath(specifier: string, importer: string): string | undef
     ...SCRIPT_EXTENSIONS.map((ending) => `${base}/index${ending}`),
   ].find(isFile);
   return found && realpathSync.native(found);
+}
+
+export function resolveAsRequire(specifier: string, importer: string): string | undefined {
+  try {
+    return createRequire(importer).resolve(specifier);
+  } catch {
+    return undefined;
+  }
 }

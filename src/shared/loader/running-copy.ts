@@ -5,7 +5,7 @@ import { join } from 'node:path';
 const RUNNING = Symbol.for('ktest.resolve');
 const shared = globalThis as { [RUNNING]?: typeof ownEntryPoint };
 
-const ENTRY_POINTS = new Map([
+export const ENTRY_POINTS = new Map([
   ['ktest', 'forked/index.js'],
   ['ktest/sys', 'forked/sys/index.js'],
   ['ktest/ksft', 'forked/ksft/index.js'],

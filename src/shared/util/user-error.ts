@@ -5,3 +5,6 @@ export class UserError extends Error {
 
 /** The reader of the output has left, as `head` does. That deserves no message. */
 export class ClosedPipe extends UserError {}
+
+export const errorText = (error: unknown): string =>
+  error instanceof UserError ? error.message : String((error as Error | undefined)?.stack ?? error);

@@ -1,6 +1,6 @@
 // Writes definitions as one TypeScript module, which holds for each architecture that they were made for.
 
-import { BINDINGS_FORMAT } from '../../forked/sys/struct/bindings';
+import { BINDINGS_FORMAT } from '../../shared/bindings-format';
 import { layoutArguments, members, type Style } from './emit-records';
 import { fill, isReserved, literal, quote, typeOfAny } from './emit-text';
 import type { Definitions } from './model';

@@ -1,6 +1,6 @@
 // What bindgen learns from the compiler about some headers, for one architecture.
 
-import type { Scalar } from '../../forked/sys/struct/types';
+import type { Scalar } from '../../shared/bindings-format';
 
 export type Value = bigint | number | string;
 

@@ -1,6 +1,6 @@
 // Finds the structs, unions and enums in the compiler's debug information.
 
-import type { Scalar } from '../../forked/sys/struct/types';
+import type { Scalar } from '../../shared/bindings-format';
 import type { Entry } from './dwarf';
 import { type CField, type CRecord, type CType, heldRecords, sizeOf } from './model';
 

@@ -3,7 +3,7 @@
 import { isStandIn } from '../../report/parse/stand-ins';
 import { isFailure } from '../../shared/events';
 import { matchAcrossLevels } from './levels';
-import type { Outcome } from './load';
+import type { StoredResult } from './load';
 import { matchCases, type Pair } from './match';
 
 /** In the order they are shown. */
@@ -35,7 +35,7 @@ export interface Policy {
   failOnSkip?: boolean;
 }
 
-const wasJudged = ({ status }: Outcome) => status !== 'error' && status !== 'missing';
+const wasJudged = ({ status }: StoredResult) => status !== 'error' && status !== 'missing';
 
 function kindOf({ before, after }: Pair): Kind | 'unchanged' | undefined {
   // A case that never reported has no result to lose, and often no name to match.
@@ -51,7 +51,7 @@ function kindOf({ before, after }: Pair): Kind | 'unchanged' | undefined {
   return isFailure(old) || old === 'xfail' ? 'fixed' : 'changed';
 }
 
-export function compareRuns(before: Outcome[], after: Outcome[], policy: Policy): Comparison {
+export function compareRuns(before: StoredResult[], after: StoredResult[], policy: Policy): Comparison {
   const changes = Object.fromEntries(KINDS.map((kind) => [kind, [] as Pair[]])) as Changes;
   let unchanged = 0;
   for (const pair of matchAcrossLevels(matchCases(before, after))) {

@@ -2,7 +2,7 @@
 
 import { clip, jsonText, oneLine } from '../../shared/text';
 import { type Comparison, KINDS, type Kind } from './changes';
-import type { Outcome } from './load';
+import type { StoredResult } from './load';
 import type { Pair } from './match';
 
 const TITLES: Record<Kind, string> = {
@@ -16,7 +16,7 @@ const TITLES: Record<Kind, string> = {
   stillFailing: 'Still failing',
 };
 
-const subject = ({ before, after }: Pair) => (after ?? before) as Outcome;
+const subject = ({ before, after }: Pair) => (after ?? before) as StoredResult;
 
 function pairLine(pair: Pair): string {
   const { before, after } = pair;

@@ -2,19 +2,19 @@
 // works. This pairs the one with the other, so that neither is called gone.
 
 import { isFailure } from '../../shared/events';
-import type { Outcome } from './load';
+import type { StoredResult } from './load';
 import type { Pair } from './match';
 
 /** The full names that the suites around a case may have. */
-function enclosingNames({ file, fullName }: Outcome): string[] {
+function enclosingNames({ file, fullName }: StoredResult): string[] {
   const names = [...fullName.matchAll(/[.:]/g)].map(({ index }) => fullName.slice(0, index));
   return file && file !== fullName ? [file, ...names] : names;
 }
 
 /** For each of `names` that is a suite in the new run, the case that speaks for it: its worst. */
-function suitesAmong(names: Set<string>, pairs: Pair[]): Map<string, Outcome> {
-  const rank = ({ status }: Outcome) => (isFailure(status) ? 2 : status === 'skip' ? 0 : 1);
-  const worst = new Map<string, Outcome>();
+function suitesAmong(names: Set<string>, pairs: Pair[]): Map<string, StoredResult> {
+  const rank = ({ status }: StoredResult) => (isFailure(status) ? 2 : status === 'skip' ? 0 : 1);
+  const worst = new Map<string, StoredResult>();
   for (const { after } of pairs) {
     if (!after) continue;
     for (const name of enclosingNames(after).filter((each) => names.has(each))) {
@@ -32,11 +32,11 @@ export function matchAcrossLevels(pairs: Pair[]): Pair[] {
     new Set(lost.filter(({ status }) => status !== 'pass').map(({ fullName }) => fullName)),
     pairs,
   );
-  const skipped = new Map<string, Outcome>();
+  const skipped = new Map<string, StoredResult>();
   for (const { before, after } of pairs)
     if (!before && after?.status === 'skip') skipped.set(after.fullName, after);
 
-  const used = new Set<Outcome | undefined>();
+  const used = new Set<StoredResult | undefined>();
   const matched = pairs.map((pair): Pair => {
     const { before } = pair;
     if (!before || pair.after) return pair;

@@ -2,27 +2,28 @@
 
 import { posix } from 'node:path';
 import { escapeField } from '../../shared/tap-text';
-import type { Outcome } from './load';
+import { groupBy } from '../../shared/util/group-by';
+import type { StoredResult } from './load';
 
 /** At least one side is there. */
 export interface Pair {
-  before?: Outcome;
-  after?: Outcome;
+  before?: StoredResult;
+  after?: StoredResult;
 }
 
-type Key = (outcome: Outcome) => string | undefined;
+type Key = (result: StoredResult) => string | undefined;
 
 /** A name as it survives a result line, so that JSON and TAP agree on it. */
 const asWritten = (name: string) => escapeField(name).trim();
 
-function nameInFile({ file, fullName }: Outcome): string {
+function nameInFile({ file, fullName }: StoredResult): string {
   return asWritten(file && fullName.startsWith(`${file}:`) ? fullName.slice(file.length + 1) : fullName);
 }
 
-const inFile: Key = (outcome) => `${asWritten(posix.normalize(outcome.file))}\n${nameInFile(outcome)}`;
+const inFile: Key = (result) => `${asWritten(posix.normalize(result.file))}\n${nameInFile(result)}`;
 const inRun: Key = ({ fullName }) => asWritten(fullName);
-const withFile: Key = (outcome) => (outcome.file ? nameInFile(outcome) : undefined);
-const withoutFile: Key = (outcome) => (outcome.file ? undefined : nameInFile(outcome));
+const withFile: Key = (result) => (result.file ? nameInFile(result) : undefined);
+const withoutFile: Key = (result) => (result.file ? undefined : nameInFile(result));
 
 /** The surest keys come first. The last two serve the TAP of one file, which does not name the file. */
 const PASSES: [before: Key, after: Key][] = [
@@ -32,33 +33,21 @@ const PASSES: [before: Key, after: Key][] = [
   [withoutFile, withFile],
 ];
 
-function groupBy(outcomes: Iterable<Outcome>, keyOf: Key): Map<string, Outcome[]> {
-  const groups = new Map<string, Outcome[]>();
-  for (const outcome of outcomes) {
-    const key = keyOf(outcome);
-    if (key === undefined) continue;
-    const group = groups.get(key);
-    if (group) group.push(outcome);
-    else groups.set(key, [outcome]);
-  }
-  return groups;
-}
-
-export function matchCases(before: Outcome[], after: Outcome[]): Pair[] {
+export function matchCases(before: StoredResult[], after: StoredResult[]): Pair[] {
   const oldLeft = new Set(before);
   const newLeft = new Set(after);
-  const partners = new Map<Outcome, Outcome>();
+  const partners = new Map<StoredResult, StoredResult>();
 
-  function pairInOrder(olds: Outcome[], news: Outcome[]): void {
-    news.slice(0, olds.length).forEach((outcome, at) => {
-      partners.set(outcome, olds[at]);
+  function pairInOrder(olds: StoredResult[], news: StoredResult[]): void {
+    news.slice(0, olds.length).forEach((result, at) => {
+      partners.set(result, olds[at]);
       oldLeft.delete(olds[at]);
-      newLeft.delete(outcome);
+      newLeft.delete(result);
     });
   }
 
   /** Where a name's count changed, order says little, so cases that kept their status pair first. */
-  function pairNamesakes(olds: Outcome[], news: Outcome[]): void {
+  function pairNamesakes(olds: StoredResult[], news: StoredResult[]): void {
     if (olds.length !== news.length) {
       const byStatus = groupBy(olds, ({ status }) => status);
       for (const [status, same] of groupBy(news, ({ status }) => status)) {
@@ -66,17 +55,18 @@ export function matchCases(before: Outcome[], after: Outcome[]): Pair[] {
       }
     }
     pairInOrder(
-      olds.filter((outcome) => oldLeft.has(outcome)),
-      news.filter((outcome) => newLeft.has(outcome)),
+      olds.filter((result) => oldLeft.has(result)),
+      news.filter((result) => newLeft.has(result)),
     );
   }
 
   for (const [oldKey, newKey] of PASSES) {
     const olds = groupBy(oldLeft, oldKey);
-    for (const [key, news] of groupBy(newLeft, newKey)) pairNamesakes(olds.get(key) ?? [], news);
+    for (const [key, news] of groupBy(newLeft, newKey))
+      if (key !== undefined) pairNamesakes(olds.get(key) ?? [], news);
   }
   return [
-    ...after.map((outcome) => ({ before: partners.get(outcome), after: outcome })),
-    ...[...oldLeft].map((outcome) => ({ before: outcome })),
+    ...after.map((result) => ({ before: partners.get(result), after: result })),
+    ...[...oldLeft].map((result) => ({ before: result })),
   ];
 }

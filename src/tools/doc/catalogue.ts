@@ -12,7 +12,7 @@ import {
 import { type CaseResult, countCases } from '../../shared/events';
 import type { ListedCase, Requirements } from '../../shared/metadata';
 
-type Outcome = Pick<CaseResult, 'status' | 'reason'>;
+type ShownResult = Pick<CaseResult, 'status' | 'reason'>;
 
 /** A case in words. A field with nothing to say is ''. */
 export interface Entry {
@@ -100,7 +100,7 @@ function summaryOf({ totals }: Feature, cases: number, hasResults: boolean): str
 export function buildCatalogue(
   title: string,
   cases: ListedCase[],
-  outcomes?: Map<ListedCase, Outcome>,
+  resultOfCase?: Map<ListedCase, ShownResult>,
 ): Catalogue {
   const root = newFeature();
   const sizes = new Map<Feature, number>();
@@ -110,7 +110,7 @@ export function buildCatalogue(
   for (const listed of cases) {
     const path = featurePath(listed.attributes);
     const levels = levelsOf(root, path.length ? path : fallback);
-    const outcome = outcomes?.get(listed);
+    const outcome = resultOfCase?.get(listed);
     for (const level of levels) {
       sizes.set(level, (sizes.get(level) ?? 0) + 1);
       if (outcome) level.totals[outcome.status]++;
@@ -125,12 +125,12 @@ export function buildCatalogue(
       description: descriptionOf(listed),
       needs: needsInWords(listed.requires),
       attributes: attributesInWords(listed),
-      status: outcome?.status ?? (outcomes ? 'not run' : ''),
+      status: outcome?.status ?? (resultOfCase ? 'not run' : ''),
       reason: outcome?.reason ?? '',
     });
   }
 
-  const hasResults = outcomes !== undefined;
+  const hasResults = resultOfCase !== undefined;
   const sections = inOrder(root).map((feature) => ({
     ...feature,
     levels: levelsOf(root, feature.path),

@@ -6,7 +6,7 @@ import type { Status } from '../../shared/events';
 import type { ListedCase } from '../../shared/metadata';
 import { escapeField } from '../../shared/tap-text';
 import { groupBy } from '../../shared/util/group-by';
-import type { Outcome } from '../diff/load';
+import type { StoredResult } from '../diff/load';
 
 /** Of several results for one case, the last in this order stands. */
 const GRAVITY: Status[] = ['skip', 'pass', 'xpass', 'xfail', 'missing', 'error', 'fail'];
@@ -38,13 +38,13 @@ function pairFiles(reported: string[], listed: string[]): Map<string, string> {
 }
 
 /** `unmatched` holds the results that fit no listed case, or more than one. */
-export function matchOutcomes(cases: ListedCase[], results: Outcome[]) {
+export function matchResults(cases: ListedCase[], results: StoredResult[]) {
   const byFile = groupBy(cases, ({ file }) => file);
   const byName = groupBy(cases, ({ name }) => asWritten(name));
   const byFileAndName = groupBy(cases, ({ file, name }) => `${file}\n${asWritten(name)}`);
   const files = pairFiles([...new Set(results.map(({ file }) => file))].filter(Boolean), [...byFile.keys()]);
 
-  function casesOf({ file, name }: Outcome): ListedCase[] | undefined {
+  function casesOf({ file, name }: StoredResult): ListedCase[] | undefined {
     if (!file) {
       // The TAP of a single file does not name the file.
       const namesakes = byName.get(asWritten(name));
@@ -56,16 +56,16 @@ export function matchOutcomes(cases: ListedCase[], results: Outcome[]) {
     return name === file ? byFile.get(listedFile) : byFileAndName.get(`${listedFile}\n${asWritten(name)}`);
   }
 
-  const outcomes = new Map<ListedCase, Outcome>();
-  const unmatched: Outcome[] = [];
+  const resultOfCase = new Map<ListedCase, StoredResult>();
+  const unmatched: StoredResult[] = [];
   for (const result of results) {
     const matches = casesOf(result);
     if (!matches) unmatched.push(result);
     for (const listed of matches ?? []) {
-      const earlier = outcomes.get(listed);
+      const earlier = resultOfCase.get(listed);
       if (!earlier || GRAVITY.indexOf(result.status) > GRAVITY.indexOf(earlier.status))
-        outcomes.set(listed, result);
+        resultOfCase.set(listed, result);
     }
   }
-  return { outcomes, unmatched };
+  return { resultOfCase, unmatched };
 }

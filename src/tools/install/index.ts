@@ -2,7 +2,7 @@
 
 import { existsSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { discover, type PlannedFile } from '../../runner/plan/discover';
+import { discover, type PlannedFile, refuseUnloadable } from '../../runner/plan/discover';
 import { findFiles, type TestFile } from '../../runner/plan/find-files';
 import { isScript } from '../../runner/programs/recognize';
 import { type Session, withSession } from '../../runner/session';
@@ -23,6 +23,8 @@ export interface InstallOptions {
   /** Files and folders that the tests need and do not name. */
   includes: string[];
   collection?: string;
+  /** The module of ktest's that the folder's scripts start. */
+  entry: string;
   warn(text: string): void;
 }
 
@@ -39,18 +41,14 @@ const realPathOf = (path: string): string =>
 /** Where the user's name for it leads: a program, or a link to a test file, keeps its own name. */
 const placeOfTest = ({ name }: TestFile): string => join(realPathOf(dirname(resolve(name))), basename(name));
 
-async function loadTests(
-  session: Session,
-  files: TestFile[],
-  warn: InstallOptions['warn'],
-): Promise<PlannedFile[]> {
+async function loadTests(session: Session, files: TestFile[]): Promise<PlannedFile[]> {
   const discovered = await discover(session, files);
-  for (const { name, cases, host } of discovered) {
-    await host?.close();
+  refuseUnloadable(discovered);
+  for (const { name, cases, fileProcess } of discovered) {
+    await fileProcess?.close();
     const obstacle = cases[0]?.obstacle;
-    if (obstacle?.status === 'error') throw new UserError(`cannot load ${name}: ${obstacle.reason}`);
     if (obstacle)
-      warn(`${name} skips itself here (${obstacle.reason}), so config lacks what its cases require`);
+      session.warn(`${name} skips itself here (${obstacle.reason}), so config lacks what its cases require`);
   }
   return discovered;
 }
@@ -68,9 +66,9 @@ async function gather(destination: string, { paths, includes, warn }: InstallOpt
   }
   // An included script has imports of its own, and a load shows those whose names are computed.
   const scripts = new Set([...set.files, ...files.map(({ path }) => path)].filter(isScript));
-  return withSession({}, async (session) => {
+  return withSession({}, warn, async (session) => {
     session.sources.onRead = (path) => scripts.add(path);
-    const loaded = await loadTests(session, files, warn);
+    const loaded = await loadTests(session, files);
     const imported = await gatherSources(set, [...scripts], warn);
     // A glob may have caught a helper. Any other file without cases may find some on the target's hardware.
     const tests = loaded.filter(({ cases, path }) => cases.length > 0 || !imported.has(path));
@@ -114,7 +112,7 @@ export async function install(options: InstallOptions): Promise<string[]> {
     const write = (name: string, text: string, mode = 0o666) =>
       writeFileSync(join(draft, name), text, { mode });
     const workingFolder = join(SOURCES, set.copyTo(join(draft, SOURCES))(base));
-    write(START, startScript(copyRuntime(draft, destination)));
+    write(START, startScript(copyRuntime(draft, destination, options.entry)));
     for (const name of [...executables, RUN_ALL]) write(name, launcher(name), 0o777);
     write(PTEST, launcher(RUN_ALL, '--reporter ptest '), 0o777);
     write(LIST, executables.map((name) => `${collection}:${name}\n`).join(''));

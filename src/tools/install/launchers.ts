@@ -1,6 +1,6 @@
 // The shell scripts of an installed folder. They use nothing but a POSIX shell's own commands.
 
-import { shellWord } from '../../runner/rerun';
+import { shellWord } from '../../shared/util/shell-word';
 import { RUNTIME, type Runtime } from './runtime';
 
 export const RUN_ALL = 'run-tests';

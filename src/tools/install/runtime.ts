@@ -28,7 +28,7 @@ function librariesOf(binaries: string[]): Map<string, string> {
   return new Map(found.filter(([, name]) => !GLIBC.test(name)).map(([, name, path]) => [name, path]));
 }
 
-export function copyRuntime(folder: string, destination: string): Runtime {
+export function copyRuntime(folder: string, destination: string, entry: string): Runtime {
   const addon = addonPath() as string;
   const set = new FileSet(destination);
   for (const part of ['package.json', 'bin', 'dist']) set.addTree(join(packageRoot, part));
@@ -45,5 +45,5 @@ export function copyRuntime(folder: string, destination: string): Runtime {
   for (const [name, path] of librariesOf([process.execPath, addon]))
     copyFileSync(path, join(folder, libraries, name));
   const inKtest = (path: string) => join(RUNTIME, 'ktest', placeOf(path));
-  return { node, libraries, addon: inKtest(addon), entry: inKtest(require.resolve('../../cli/installed')) };
+  return { node, libraries, addon: inKtest(addon), entry: inKtest(entry) };
 }

@@ -1,10 +1,11 @@
 // Learns about a folder's modules from the files themselves, where depmod has not run.
 
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { availableParallelism, homedir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
+import { replaceFile } from '../../shared/util/files';
 import { Lanes } from '../../shared/util/lanes';
 import { readTextFile } from '../../shared/util/text-file';
 import { isCompressed, type ModuleInfo, readModuleInfo } from './modinfo';
@@ -66,14 +67,10 @@ function readCache(path: string, stamp: string): ModuleInfo[] | undefined {
 }
 
 function writeCache(path: string, stamp: string, modules: ModuleInfo[]): void {
-  const draft = `${path}.${process.pid}`;
   try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(draft, JSON.stringify({ version: CACHE_VERSION, stamp, modules }));
-    renameSync(draft, path);
+    replaceFile(path, JSON.stringify({ version: CACHE_VERSION, stamp, modules }));
   } catch {
     // The next run is only slower.
-    if (existsSync(draft)) rmSync(draft);
   }
 }
 

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { run, scratch } from '../../support/cli';
 import { results, strictTap } from '../../support/results';
+import { testWith } from '../../support/tools';
 
 const ONE_IS_NOT_TWO = 'Expected 1 (1) == 2 (2)';
 const WITH_SOURCE = 'Expected 40 + 1 (41, 0x29) == 42 (42, 0x2a)';
@@ -157,7 +158,7 @@ describe.each(Object.entries(expected))('%s', (sample, outcomes) => {
     );
   });
 
-  test('prove agrees', async () => {
+  testWith('prove')('prove agrees', async () => {
     const stream = join(scratch(), 'out.tap');
     writeFileSync(stream, ran.stdout);
     const { stdout, code } = await run('prove', ['--exec', 'cat', stream]);

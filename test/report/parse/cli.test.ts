@@ -108,7 +108,7 @@ test.each([
   [['absent'], 'cannot read absent: no such file or directory'],
   [['.'], 'cannot read .: it is a folder'],
   [['-', '-'], 'only once'],
-  [['--raw', '--summary'], 'cannot be used together'],
+  [['--raw', '--summary'], '--raw does not go with --reporter'],
 ])('refuses %j and leaves an old report alone', async (args, message) => {
   const cwd = scratch({ 'old.json': 'old' });
   const { code, stderr } = await ktest(['parse', ...args, '--reporter', 'json=old.json'], { cwd });

@@ -5,7 +5,7 @@ import { release } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { bin, ktest, run, scratch } from '../../support/cli';
-import { testWith } from './support';
+import { testWith } from '../../support/tools';
 
 const suite = `import { existsSync } from 'node:fs';
 import { EXPECT_MEMEQ, skip, test } from 'ktest';

@@ -4,14 +4,17 @@ import { pathToFileURL } from 'node:url';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { create } from '../../../src/report/reporters/html';
+import { which } from '../../../src/shared/util/which';
 import { scratch } from '../../support/cli';
-import { aCase, aRun, aSuite, findProgram, HOSTILE, output, render, sample, testWith } from './support';
+import { testWith } from '../../support/tools';
+import { aCase, aRun, aSuite, HOSTILE, output, render, sample } from './support';
 
 const test = testWith('chromium');
 
 let browser: Browser;
 beforeAll(async () => {
-  browser = await chromium.launch({ executablePath: findProgram('chromium') });
+  const executablePath = which('chromium');
+  if (executablePath) browser = await chromium.launch({ executablePath });
 });
 afterAll(() => browser?.close());
 

@@ -3,18 +3,8 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { create } from '../../../src/report/reporters/junit';
 import { root } from '../../support/cli';
-import {
-  aCase,
-  aRun,
-  aSuite,
-  forAnyRun,
-  HOSTILE,
-  output,
-  render,
-  resultsOf,
-  sample,
-  testWith,
-} from './support';
+import { testWith } from '../../support/tools';
+import { aCase, aRun, aSuite, forAnyRun, HOSTILE, output, render, resultsOf, sample } from './support';
 
 const test = testWith('xmllint');
 const schema = join(root, 'node_modules/mocha-junit-reporter/test/resources/jenkins-junit.xsd');

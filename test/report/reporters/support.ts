@@ -1,9 +1,7 @@
 // Builds event streams, and plays them to reporters.
 
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { test } from 'vitest';
 import { emptyTotals } from '../../../src/shared/events';
 import { run } from '../../support/cli';
 
@@ -116,11 +114,3 @@ export const sample = aRun(
   ],
   { kernel: '6.12.0', durationMs: 2600 },
 );
-
-export const findProgram = (name) =>
-  process.env.PATH.split(':')
-    .map((folder) => join(folder, name))
-    .find(existsSync);
-
-/** A `test` that is skipped on a desk without the program, and never in CI. */
-export const testWith = (program) => test.skipIf(!process.env.CI && !findProgram(program));

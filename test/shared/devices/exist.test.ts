@@ -183,7 +183,7 @@ test.each([
   [{}, ['--overwrite'], /--overwrite goes with --generate-reference/],
   [{}, ['--ids', 'x'], /--ids goes with --unprobed/],
   [{}, ['--unprobed', '--reference', 'x'], /--reference does not go with --unprobed/],
-  [{}, ['--reference', 'x', '--reference-dir', 'y'], /not both/],
+  [{}, ['--reference', 'x', '--reference-dir', 'y'], /--reference does not go with --reference-dir/],
   [{}, ['--generate-reference', 'x.yaml'], /does not take 'x.yaml'/],
   [{}, ['--generate-reference', '--reference', 'sys', '--overwrite'], /not a regular file/],
   [{}, ['--sysfs', 'nowhere', '--reference', 'x'], /nowhere is not a sysfs tree/],

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { likeliestMissing } from '../../../src/shared/devices/match';
 import { formatReference, parseReference } from '../../../src/shared/devices/reference';
+import { PYTHON_YAML, testWith } from '../../support/tools';
 import { device, machine } from './support';
 
 function python(expression, input) {
@@ -53,13 +54,13 @@ const inventories = samples.map((each) => ({
   class: new Map(Object.entries(each.class)),
 }));
 
-test('what is written reads back, here and in PyYAML', () => {
+testWith(PYTHON_YAML)('what is written reads back, here and in PyYAML', () => {
   const written = inventories.map((each) => formatReference(each, '6.12.0'));
   expect(written.map(parseReference)).toEqual(inventories);
   expect(python('yaml.safe_load(each)', written)).toEqual(samples);
 });
 
-test('what PyYAML writes loads whole', () => {
+testWith(PYTHON_YAML)('what PyYAML writes loads whole', () => {
   const written = python('"# Kernel version: 6.10.0\\n" + yaml.dump(each) + "\\n"', samples);
   expect(written.map(parseReference)).toEqual(inventories);
 });

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { ktest, scratch } from '../../support/cli';
-import { asArchitecture, bindgen, bindingsOf, isInstalled, load, structs, typeErrors } from './support';
+import { testWith } from '../../support/tools';
+import { asArchitecture, bindgen, bindingsOf, load, structs, typeErrors } from './support';
 
 const TRICKY = `
 #ifndef IT_H
@@ -54,46 +55,43 @@ extern int variable;
 `;
 
 describe.each(['cc', 'clang'])('with %s', (cc) => {
-  test.skipIf(!isInstalled(cc))(
-    'every kind of definition comes out right, or is listed as left out',
-    async () => {
-      const text = await bindingsOf(TRICKY, '--cc', cc);
-      const { request, request_t, struct_clash, struct_delete, shape_t, div_t, ...constants } = load(text);
-      expect(constants).toEqual({
-        RED: -1,
-        GREEN: 0,
-        BIG: 2n ** 40n,
-        INNER: 9,
-        clash: 3,
-        TOP_BIT: 2 ** 31,
-        ALL_ONES: 2n ** 64n - 1n,
-        NEGATIVE: -100,
-        LETTER: 123,
-        TEXT: 'it\'s a "{"\n',
-        HALF: 0.5,
-        NOWHERE: 1,
-        FOUR: 4,
-        IT_GET: 0x80406b01,
-        IT_SIZE: 0x80086b02,
-        new_: 5,
-        ACCENT: 'é',
-        IT_CLOEXEC: 0x80000,
-        LAST: 7,
-      });
-      expect([...text.matchAll(/^\/\/ {3}(\w+):/gm)].map(([, name]) => name).sort()).toEqual(
-        'ADDRESS A_TYPE BINARY INCOMPLETE INDIRECT INITIALIZER OPEN_BRACKET TWICE UNKNOWN_1 UNKNOWN_2 VARIABLE WIDE'.split(
-          ' ',
-        ),
-      );
-      expect(new shape_t({ sides: [1, 2] }).second_side).toBe(2);
-      expect(request_t).toBe(request);
-      expect([request.size, request.align, structs.offsetof(request, 'call')]).toEqual([64, 16, 48]);
-      expect(new struct_clash({ c_pid: 4 }).fields.code).toBe(4);
-      expect(new struct_delete({ constructor: 2 }).constructor).toBe(2);
-      expect(structs.sizeof(new struct_delete())).toBe(8);
-      expect(new shape_t({ held: new div_t({ rem: 3 }) }).held.rem).toBe(3);
-    },
-  );
+  testWith(cc)('every kind of definition comes out right, or is listed as left out', async () => {
+    const text = await bindingsOf(TRICKY, '--cc', cc);
+    const { request, request_t, struct_clash, struct_delete, shape_t, div_t, ...constants } = load(text);
+    expect(constants).toEqual({
+      RED: -1,
+      GREEN: 0,
+      BIG: 2n ** 40n,
+      INNER: 9,
+      clash: 3,
+      TOP_BIT: 2 ** 31,
+      ALL_ONES: 2n ** 64n - 1n,
+      NEGATIVE: -100,
+      LETTER: 123,
+      TEXT: 'it\'s a "{"\n',
+      HALF: 0.5,
+      NOWHERE: 1,
+      FOUR: 4,
+      IT_GET: 0x80406b01,
+      IT_SIZE: 0x80086b02,
+      new_: 5,
+      ACCENT: 'é',
+      IT_CLOEXEC: 0x80000,
+      LAST: 7,
+    });
+    expect([...text.matchAll(/^\/\/ {3}(\w+):/gm)].map(([, name]) => name).sort()).toEqual(
+      'ADDRESS A_TYPE BINARY INCOMPLETE INDIRECT INITIALIZER OPEN_BRACKET TWICE UNKNOWN_1 UNKNOWN_2 VARIABLE WIDE'.split(
+        ' ',
+      ),
+    );
+    expect(new shape_t({ sides: [1, 2] }).second_side).toBe(2);
+    expect(request_t).toBe(request);
+    expect([request.size, request.align, structs.offsetof(request, 'call')]).toEqual([64, 16, 48]);
+    expect(new struct_clash({ c_pid: 4 }).fields.code).toBe(4);
+    expect(new struct_delete({ constructor: 2 }).constructor).toBe(2);
+    expect(structs.sizeof(new struct_delete())).toBe(8);
+    expect(new shape_t({ held: new div_t({ rem: 3 }) }).held.rem).toBe(3);
+  });
 });
 
 test('any integer keeps its value', async () => {
@@ -185,7 +183,7 @@ test('a header with nothing in it gives an empty module', async () => {
 
 const CROSS = ['x86_64-linux-gnu-gcc', 'aarch64-linux-gnu-gcc'];
 
-test.skipIf(!CROSS.every(isInstalled))('one module serves an architecture for each --cc', async () => {
+testWith(...CROSS)('one module serves an architecture for each --cc', async () => {
   const text = await bindgen(['linux/eventpoll.h', 'asm/stat.h', ...CROSS.flatMap((cc) => ['--cc', cc])]);
   const on = (architecture) => {
     const { O_DIRECTORY, epoll_event, stat } = asArchitecture(architecture, () => load(text));

@@ -9,7 +9,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { compilers, parts, whole } from '../../../scripts/generate-bindings.json';
 import { root, run } from '../../support/cli';
-import { asArchitecture, isInstalled, structs } from './support';
+import { needs } from '../../support/tools';
+import { asArchitecture, structs } from './support';
 
 const require = createRequire(__filename);
 const { placementsOf } = require('../../../dist/forked/sys/struct/struct-type');
@@ -125,8 +126,7 @@ test.for(Object.keys(compilers))(
   'the structs and constants for %s match the compiler',
   { timeout: 600_000 },
   (architecture, { skip }) => {
-    if (!KTEST_HEADERS)
-      skip(!isInstalled(compilers[architecture]), `${compilers[architecture]} is not installed`);
+    if (!KTEST_HEADERS) needs({ skip }, compilers[architecture]);
     const cc = compilerFor(architecture);
     const versionText = cc(
       '#include <linux/version.h>\nLINUX_VERSION_MAJOR.LINUX_VERSION_PATCHLEVEL',

@@ -1,6 +1,5 @@
 // Generates bindings through the command line, and loads and type-checks them as a user's project would.
 
-import { execFileSync } from 'node:child_process';
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
@@ -10,15 +9,6 @@ import { ktest, root, run, scratch } from '../../support/cli';
 
 const require = createRequire(__filename);
 export const structs = require('../../../dist/forked/sys/struct');
-
-export function isInstalled(program) {
-  try {
-    execFileSync(program, ['--version'], { stdio: 'ignore' });
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 /** Runs `action` while `process.arch` says `architecture`. */
 export function asArchitecture(architecture, action) {

@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { buildCatalogue } from '../../../src/tools/doc/catalogue';
 import { csv } from '../../../src/tools/doc/csv';
 import { markdown, rst } from '../../../src/tools/doc/markup';
-import { testWith } from '../../report/reporters/support';
+import { testWith } from '../../support/tools';
 
 const listed = (name, attributes = {}, rest = {}) => ({
   name,

@@ -10,7 +10,8 @@ import {
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ktest, run, scratch } from '../../support/cli';
-import { canUnshare, source, strictTap } from '../../support/results';
+import { source, strictTap } from '../../support/results';
+import { NAMESPACES, testWith } from '../../support/tools';
 
 const passing = source("test('a', () => {});");
 const read = (...path) => readFileSync(join(...path), 'utf8');
@@ -92,7 +93,7 @@ test('a moved folder is a kselftest collection, a ptest and a LAVA test, with no
   expect(await call('good')).toMatchObject({ code: 1, stderr: expect.stringContaining('cannot run here') });
 });
 
-test.runIf(canUnshare)('it runs read-only, on a system without Node or the C++ library', async () => {
+testWith(NAMESPACES)('it runs read-only, on a system without Node or the C++ library', async () => {
   const { folder } = await installAndMove(scratch({ 't.ts': passing }), ['t.ts']);
   const libraries =
     (await run('ldd', [process.execPath])).stdout.match(/\/\S*lib(?:stdc\+\+|gcc_s)\S*/g) ?? [];

@@ -1,10 +1,9 @@
 // All that the output of `ktest bindgen` calls. Users store that output, so a format never changes.
 
+import { BINDINGS_FORMAT } from '../../../shared/bindings-format';
 import { checkCount } from './memory';
 import { structType } from './struct-type';
 import type { Placements, Struct, StructType } from './types';
-
-export const BINDINGS_FORMAT = 1;
 
 interface Bindings {
   /** A struct or union as the compiler laid it out. */

@@ -1,5 +1,9 @@
 // The types that describe structs, their fields and the values that those take.
 
+import type { Integer, Scalar } from '../../../shared/bindings-format';
+
+export type { Integer, NarrowInteger, Scalar } from '../../../shared/bindings-format';
+
 /** The key under which a struct or an array gives its memory. */
 export const BYTES: unique symbol = Symbol.for('ktest.bytes');
 
@@ -49,10 +53,6 @@ export interface StructType<T extends Struct = Struct> {
   /** Instances side by side in new memory: that many zeroed ones, or one for each initializer. */
   array(elements: number | Iterable<Init<T>>): CArray<T>;
 }
-
-export type NarrowInteger = 'i8' | 'u8' | 'i16' | 'u16' | 'i32' | 'u32';
-export type Integer = NarrowInteger | 'i64' | 'u64';
-export type Scalar = Integer | 'i128' | 'u128' | 'f32' | 'f64' | 'ptr';
 
 /** Any struct type, whatever its fields. */
 export type SomeStructType = Pick<StructType, 'prototype' | 'name' | 'size' | 'align'>;

@@ -3,9 +3,9 @@
 
 import { compileFunction } from 'node:vm';
 import { COMPILED, COMPILED_FOR_REQUIRE, type Compiled } from '../../../shared/loader/compiled';
+import type { Site } from '../../../shared/protocol';
 import { compileHere, compileWith, importFile } from '../../loader/modules';
 import { compiledFiles } from '../../loader/stack-trace';
-import type { Site } from '../../runtime/call-site';
 import { refuse, viewOf } from '../arguments';
 import { Checkpoint } from '../concurrency/checkpoint';
 

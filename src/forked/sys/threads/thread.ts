@@ -1,12 +1,14 @@
 // Real threads, which may block in system calls on memory that they share with the case.
 
+import type { Site } from '../../../shared/protocol';
+
 import C = require('../generated');
 
 import { closeSync, openSync } from 'node:fs';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { context } from '../../harness/context';
 import { Stop } from '../../harness/stop';
-import { callSite, type Site } from '../../runtime/call-site';
+import { callSite } from '../../runtime/call-site';
 import { hasFailedOrSkipped, recordFailure, recordLog } from '../../runtime/journal';
 import { refuse } from '../arguments';
 import { atEnd, beforeFork, inChild } from '../concurrency/hooks';
