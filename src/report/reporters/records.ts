@@ -26,21 +26,8 @@ function toMicrosecond(durationMs?: number): number | null {
 
 function record(result: CaseResult, suites: string[], log: string): JsonCase {
   const { name, file, fullName, status, reason, timedOut, flaky, rerun, attributes } = result;
-  const durationMs = toMicrosecond(result.durationMs);
-  return {
-    name,
-    file,
-    fullName,
-    suites,
-    status,
-    reason,
-    durationMs,
-    timedOut,
-    flaky,
-    rerun,
-    attributes,
-    log,
-  };
+  const verdict = { status, reason, durationMs: toMicrosecond(result.durationMs), timedOut, flaky };
+  return { name, file, fullName, suites, ...verdict, rerun, attributes, log };
 }
 
 export function gatherRecords(consumer: RecordConsumer): Emit {
