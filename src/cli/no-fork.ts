@@ -21,14 +21,14 @@ import { headline } from '../runner/processes/file-process';
 import { JobLog, note } from '../runner/processes/job-log';
 import { nodeFlags } from '../runner/processes/zygote';
 import { Sources } from '../runner/sources';
-import { applyPolicy, judge, type Verdict, withIncidents } from '../runner/verdict';
+import { judge, type Verdict, withIncidents } from '../runner/verdict';
 import { native } from '../shared/addon';
 import { countFailures, type Emit, type LogEvent } from '../shared/events';
 import type { DeclaredCase } from '../shared/protocol';
 import { errorText, UserError } from '../shared/util/user-error';
 import { writeAll } from '../shared/util/write-all';
 import type { RunOptions } from './flags/commands';
-import { warn } from './warn';
+import { showWarnings, warn } from './warn';
 
 /** The loader needs flags that Node takes only at its start. `exec` keeps the process. */
 export function restartWithoutForking(options: RunOptions): never {
@@ -87,7 +87,7 @@ function* runHere(options: RunOptions, emit: Emit): Steps {
 
   function conclude(judged: Verdict): never {
     if (judged.remark) log(note(judged.remark, declared.test));
-    const verdict = applyPolicy(withIncidents(judged, [...state.undo(), ...caseReports.collect()]), options);
+    const verdict = withIncidents(judged, [...state.undo(), ...caseReports.collect()]);
     entry.end({ ...verdict, durationMs: performance.now() - started });
     return native.exit(countFailures(ledger.close()) ? 1 : 0);
   }
@@ -124,6 +124,12 @@ if (require.main === module) {
     native.openOwnJournal();
     prepareProcess();
     native.retireHelperThreads();
-    process.nextTick(drive, runHere(options, emit));
+    process.nextTick(
+      drive,
+      runHere(options, (event) => {
+        showWarnings(event);
+        emit(event);
+      }),
+    );
   }, quit);
 }

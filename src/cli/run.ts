@@ -6,7 +6,7 @@ import { withSession } from '../runner/session';
 import { countCases, countFailures } from '../shared/events';
 import { UserError } from '../shared/util/user-error';
 import type { RunOptions } from './flags/commands';
-import { warn } from './warn';
+import { showWarnings, warn } from './warn';
 
 const MOST_RERUN_HINTS = 10;
 
@@ -47,8 +47,9 @@ export function runOnce(options: RunRequest): Promise<number> {
     const totals = await (await import('../runner/run')).run(session, target, options, (event) => {
       if (event.type === 'case-end' && event.rerun && reruns.size < MOST_RERUN_HINTS) reruns.add(event.rerun);
       report(event);
+      // `pretty` shows these and the reruns itself.
+      if (!reporters.includes('pretty')) showWarnings(event);
     });
-    // `pretty` shows them itself.
     if (!limits.interruption && !reporters.includes('pretty')) {
       for (const command of reruns) warn(`to rerun: ${command}`);
     }

@@ -65,6 +65,7 @@ function readCase(value: unknown, where: string): JsonCase {
     durationMs: field('durationMs', DURATION) ?? null,
     timedOut: field('timedOut', FLAG),
     flaky: field('flaky', FLAG),
+    warnings: field('warnings', TEXTS),
     rerun: field('rerun', TEXT),
     attributes: field('attributes', OBJECT),
     log: field('log', TEXT) ?? '',

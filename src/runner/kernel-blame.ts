@@ -1,10 +1,12 @@
 // Lays each kernel report at the door of the cases that were running when it appeared.
 
+import type { LogEvent } from '../shared/events';
 import { KernelMonitor } from '../shared/kernel-log/monitor';
 import type { KernelReport } from '../shared/kernel-log/reports';
 import { DEFAULT_KERNEL_LOG } from '../shared/kernel-log/source';
 import { UserError } from '../shared/util/user-error';
 import type { Log } from './processes/job-log';
+import { note, warning } from './processes/job-log';
 import type { Warn } from './session';
 
 /** Often enough that a chatty case does not wrap the ring buffer between two looks. */
@@ -16,6 +18,12 @@ export interface CaseReports {
   /** Logs the reports since the last call that no case expected, and returns their headlines. */
   collect(): string[];
   end(): void;
+}
+
+/** What the kernel said in a stretch of time: the headlines of its reports, and their text. */
+export interface Sighting {
+  incidents: string[];
+  log: LogEvent[];
 }
 
 interface Suspect {
@@ -61,15 +69,24 @@ export class KernelBlame {
           text: `Kernel report${shared}:\n${report.lines.join('\n')}`,
         });
       }
-      const remarks = [
-        sightings.length > MOST_SHOWN && `${sightings.length - MOST_SHOWN} more kernel reports are not shown`,
-        suspect.overrun && 'The kernel log overflowed, so a report may have been missed',
-      ];
-      for (const text of remarks) if (text) log({ type: 'log', kind: 'note', test, text });
+      const unshown = sightings.length - MOST_SHOWN;
+      if (unshown > 0) log(note(`${unshown} more kernel reports are not shown`, test));
+      if (suspect.overrun) log(warning('The kernel log overflowed, so a report may have been missed', test));
       suspect.overrun = false;
       return sightings.map(({ report }) => `Kernel report: ${report.lines[0]}`);
     };
     return { collect, end: () => this.#suspects.delete(suspect) };
+  }
+
+  /** Watches something other than a case, such as a load. */
+  async during<T>(work: () => Promise<T>): Promise<[T, Sighting]> {
+    const log: LogEvent[] = [];
+    const { collect, end } = this.begin((event) => log.push(event), undefined);
+    try {
+      return [await work(), { incidents: collect(), log }];
+    } finally {
+      end();
+    }
   }
 
   close(): void {

@@ -9,12 +9,13 @@ import type { Plan } from './plan/plan';
 import { type Log, note } from './processes/job-log';
 import type { Limits } from './processes/limits';
 import { rerunCommand } from './rerun';
-import type { Obstacle, Verdict } from './verdict';
+import type { Obstacle, Policy, Verdict } from './verdict';
+import { applyPolicy, withIncidents } from './verdict';
 
 /** While this much output waits behind a slow case, no further case should start. */
 const MOST_HELD_BYTES = 64 * 2 ** 20;
 
-export interface LedgerSettings {
+export interface LedgerSettings extends Policy {
   bail?: boolean;
   /** How the command that reruns one case begins. */
   rerun?: string[];
@@ -86,16 +87,32 @@ export class Ledger {
     if (planned === cases.at(-1)) this.#events.emitInTurn({ type: 'suite-end', name });
     const obstacle = this.obstacleTo(planned) ?? otherObstacle;
     turn.emit({ type: 'case-start', ...planned.id });
-    obstacle?.log?.forEach(turn.emit);
+    const warnings: string[] = [];
+    const log: Log = (event) => {
+      if (event.isWarning && !warnings.includes(event.text)) warnings.push(event.text);
+      turn.emit(event);
+    };
+    const atLoad = planned === cases[0] ? file.atLoad : undefined;
+    for (const event of [...(atLoad?.log ?? []), ...(obstacle?.log ?? [])]) log(event);
 
-    const end = ({ status, reason, timedOut, flaky, durationMs = 0 }: Verdict) => {
+    const end = (given: Verdict) => {
       if (!this.running.delete(planned)) return;
+      const verdict = withIncidents(given, atLoad?.incidents ?? []);
+      const {
+        status,
+        reason,
+        timedOut,
+        flaky,
+        durationMs = 0,
+      } = applyPolicy(verdict, this.settings, warnings);
+      if (isFailure(status) && !isFailure(verdict.status)) log(note(reason, planned.declared?.test));
       this.#totals[status]++;
       const rerun = isFailure(status) ? rerunCommand(planned, this.settings.rerun) : undefined;
-      turn.emit({ type: 'case-end', ...planned.id, status, reason, timedOut, flaky, durationMs, rerun });
+      const result = { ...planned.id, status, reason, timedOut, flaky, durationMs, rerun };
+      turn.emit({ type: 'case-end', ...result, warnings: warnings.length > 0 ? warnings : undefined });
       turn.end();
     };
-    const entry = { obstacle, log: turn.emit, end };
+    const entry = { obstacle, log, end };
     this.running.set(planned, entry);
     return entry;
   }

@@ -1,6 +1,5 @@
 // Takes one line of the plan to its verdict: obstacles, needs, attempts, and what the kernel said meanwhile.
 
-import { isFailure } from '../shared/events';
 import { attemptCase } from './attempt';
 import type { CaseReports, KernelBlame } from './kernel-blame';
 import type { Entry } from './ledger';
@@ -11,9 +10,9 @@ import { ForkerGone } from './processes/forker';
 import { type Log, note } from './processes/job-log';
 import type { Session } from './session';
 import type { Stage } from './stage';
-import { afterRetry, applyPolicy, type Policy, type Verdict, withIncidents } from './verdict';
+import { afterRetry, type Verdict, withIncidents } from './verdict';
 
-export interface CaseSettings extends Policy {
+export interface CaseSettings {
   retries?: number;
 }
 
@@ -78,7 +77,5 @@ export async function runCase(run: Run, stage: Stage, planned: PlannedCase, entr
     planned === stage.cases.at(-1) ? [...afterwards, ...caseReports.collect()] : afterwards,
   );
   caseReports.end();
-  const final = applyPolicy(verdict, run.settings);
-  if (isFailure(final.status) && !isFailure(verdict.status)) log(note(final.reason, test));
-  entry.end(final);
+  entry.end(verdict);
 }

@@ -49,6 +49,6 @@ export function thisMachine(session: Session, settings: MachineSettings) {
     release,
     kernel,
     execute,
-    discover: (files: TestFile[]) => discover(session, files, settings.jobs),
+    discover: (files: TestFile[]) => discover(session, kernel, files, settings.jobs),
   };
 }

@@ -55,6 +55,7 @@ export interface Obstacle extends Verdict {
 export interface Policy {
   failOnSkip?: boolean;
   strictXfail?: boolean;
+  strict?: boolean;
 }
 
 /** What `process.exit` means, as in kselftest.h. */
@@ -150,13 +151,19 @@ export function afterRetry(earlier: Verdict, latest: Verdict): Verdict {
   return latest.status === 'fail' ? latest : earlier;
 }
 
-export function applyPolicy(verdict: Verdict, { failOnSkip, strictXfail }: Policy): Verdict {
+export function applyPolicy(
+  verdict: Verdict,
+  { failOnSkip, strictXfail, strict }: Policy,
+  [warning]: string[],
+): Verdict {
   const { status, reason, requested, durationMs } = verdict;
   const refused = (what: string): Verdict => ({
     status: 'fail',
     reason: reason ? `${what}: ${reason}` : what,
     durationMs,
   });
+  if (strict && warning !== undefined && !failed(verdict))
+    return { status: 'fail', reason: `Warned under --strict: ${warning}`, durationMs };
   if (status === 'skip' && failOnSkip && !requested) return refused('Skipped under --fail-on-skip');
   return status === 'xpass' && strictXfail ? refused('Passed unexpectedly under --strict-xfail') : verdict;
 }

@@ -27,6 +27,8 @@ export interface CaseResult extends CaseId {
   timedOut?: boolean;
   /** Set on a case that failed and then passed a retry. */
   flaky?: boolean;
+  /** What ktest cannot vouch for, such as work that was still pending. Absent where there is none. */
+  warnings?: string[];
   /** A shell command that runs this case alone. Set on failures. */
   rerun?: string;
 }
@@ -51,6 +53,8 @@ export interface LogEvent {
   /** Where a `message` or `failure` came from, and the test it is about: `file:line:test:` in TAP. */
   location?: SourceLocation;
   test?: string;
+  /** Set on a `note` that is also one of its case's `warnings`. */
+  isWarning?: boolean;
 }
 
 export interface RunStartEvent {

@@ -48,6 +48,7 @@ export type JournalRecord =
   | { type: 'log'; text: string; site?: Site }
   | { type: 'skip'; reason: string }
   | { type: 'note'; text: string }
+  | { type: 'warning'; text: string }
   | { type: 'expectedReports'; keys: string[] };
 
 /** A case as its file declared it, with the options of its fixture and variant folded in. */

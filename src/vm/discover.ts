@@ -29,7 +29,10 @@ export async function discoverInGuest(guests: Guests, files: TestFile[]): Promis
       seen[at] = guests.moduleLoads;
       try {
         const what = { file: files[at], isOnlyFile: files.length === 1 };
+        const earlier = planned[at]?.atLoad;
         planned[at] = await guest.call('discover', what, guests.patience);
+        // Many reports come only once a boot.
+        if (earlier?.incidents.length) planned[at].atLoad = earlier;
         guests.require(planned[at].cases);
       } catch (error) {
         if (!(error instanceof GuestLost) || error.kind === 'interrupted') throw error;

@@ -4,7 +4,6 @@ import type { Ledger } from '../runner/ledger';
 import type { PlannedFile } from '../runner/plan/discover';
 import { note } from '../runner/processes/job-log';
 import type { Obstacle } from '../runner/verdict';
-import { applyPolicy } from '../runner/verdict';
 import { type Guest, GuestLost } from './guest';
 import { BootFailure, consoleEvents, type Guests } from './guests';
 
@@ -65,7 +64,7 @@ export async function executeInGuests(guests: Guests, ledger: Ledger, isolation?
   for (let first = ledger.next; first; first = ledger.next) {
     const obstacle = ledger.obstacleTo(first) ?? guests.obstacleTo(first) ?? unbootable;
     if (obstacle) {
-      ledger.startNext(obstacle).end(applyPolicy(obstacle, guests.booter.settings));
+      ledger.startNext(obstacle).end(obstacle);
       if (obstacle === unbootable) unbootable.log = [];
       continue;
     }

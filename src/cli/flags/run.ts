@@ -103,6 +103,7 @@ const RESULTS = {
   ignoredBy: ['list'],
   flags: {
     reporters: reporters('tap'),
+    strict: { reruns: true, help: 'a warning on a case is a failure' },
     failOnSkip: { reruns: true, help: 'a skip is a failure' },
     strictXfail: { reruns: true, help: 'an XPASS is a failure' },
   },

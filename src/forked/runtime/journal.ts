@@ -72,6 +72,10 @@ export function recordNote(text: string): void {
   write(RecordKind.Verdict, { type: 'note', text });
 }
 
+export function recordWarning(text: string): void {
+  write(RecordKind.Verdict, { type: 'warning', text });
+}
+
 export function recordExpectedReports(keys: string[]): void {
   write(RecordKind.Verdict, { type: 'expectedReports', keys });
 }

@@ -7,7 +7,7 @@ import { context } from '../harness/context';
 import type { Case } from '../harness/registry';
 import { finish, reallyExit } from './exit';
 import { isolate } from './isolate';
-import { enterPhase, hasFailedOrSkipped, recordFailure, recordNote } from './journal';
+import { enterPhase, hasFailedOrSkipped, recordFailure, recordWarning } from './journal';
 import { finishPendingWork } from './pending-work';
 import { drainTicks, type StepResult, type Steps } from './steps';
 
@@ -44,7 +44,7 @@ function snapshot(self: unknown): boolean {
 export function* endProcess(): Steps {
   const unfinished = yield* finishPendingWork();
   if (unfinished.length)
-    recordNote(`Ended with work still pending (${unfinished.join(', ')}); is an await missing?`);
+    recordWarning(`Ended with work still pending (${unfinished.join(', ')}); is an await missing?`);
   yield { what: 'An exit listener', run: finish };
   // Only if a listener threw.
   reallyExit(EXIT_FAIL);

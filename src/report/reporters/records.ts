@@ -25,9 +25,9 @@ function toMicrosecond(durationMs?: number): number | null {
 }
 
 function record(result: CaseResult, suites: string[], log: string): JsonCase {
-  const { name, file, fullName, status, reason, timedOut, flaky, rerun, attributes } = result;
+  const { name, file, fullName, status, reason, timedOut, flaky, warnings, rerun, attributes } = result;
   const verdict = { status, reason, durationMs: toMicrosecond(result.durationMs), timedOut, flaky };
-  return { name, file, fullName, suites, ...verdict, rerun, attributes, log };
+  return { name, file, fullName, suites, ...verdict, warnings, rerun, attributes, log };
 }
 
 export function gatherRecords(consumer: RecordConsumer): Emit {

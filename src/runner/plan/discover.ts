@@ -4,6 +4,7 @@ import type { CaseId, LogEvent } from '../../shared/events';
 import type { DeclaredCase } from '../../shared/protocol';
 import { Lanes } from '../../shared/util/lanes';
 import { UserError } from '../../shared/util/user-error';
+import type { KernelBlame, Sighting } from '../kernel-blame';
 import { FileProcess } from '../processes/file-process';
 import { asKsftProgram, type Program } from '../programs/recognize';
 import type { Session } from '../session';
@@ -25,6 +26,8 @@ export interface PlannedFile extends TestFile {
   cases: PlannedCase[];
   /** All that the file declared, to compare a second load with. */
   signature: string;
+  /** What the kernel reported during the first load, which falls to the first case that is chosen. */
+  atLoad?: Sighting;
   /** The first load itself, where it is kept. */
   fileProcess?: FileProcess;
 }
@@ -56,11 +59,7 @@ async function programIn({ sources }: Session, { path, program }: TestFile): Pro
   return 'code' in compiled ? asKsftProgram(path, compiled.code) : undefined;
 }
 
-export async function discoverFile(
-  session: Session,
-  file: TestFile,
-  isOnlyFile: boolean,
-): Promise<PlannedFile> {
+async function loadFile(session: Session, file: TestFile, isOnlyFile: boolean): Promise<PlannedFile> {
   const program = await programIn(session, file);
   if (program) return asOneCase(file, { program });
   const { interruption } = session.limits;
@@ -83,8 +82,23 @@ export async function discoverFile(
   return asOneCase(file, { obstacle: { ...obstacle, log: log.filter((event) => !isRepeat(event)) } });
 }
 
+export async function discoverFile(
+  session: Session,
+  kernel: KernelBlame,
+  file: TestFile,
+  isOnlyFile: boolean,
+): Promise<PlannedFile> {
+  const [planned, atLoad] = await kernel.during(() => loadFile(session, file, isOnlyFile));
+  return { ...planned, atLoad };
+}
+
 /** Keeping a thousand file processes alive would cost gigabytes, so only a lone file's first load is also its last. */
-export async function discover(session: Session, files: TestFile[], jobs = 1): Promise<PlannedFile[]> {
+export async function discover(
+  session: Session,
+  kernel: KernelBlame,
+  files: TestFile[],
+  jobs = 1,
+): Promise<PlannedFile[]> {
   const planned: PlannedFile[] = [];
   const lanes = new Lanes(jobs);
   for (const [index, file] of files.entries()) {
@@ -92,7 +106,7 @@ export async function discover(session: Session, files: TestFile[], jobs = 1): P
       if (!program) session.sources.compile({ path });
     }
     await lanes.start(async () => {
-      planned[index] = await discoverFile(session, file, files.length === 1);
+      planned[index] = await discoverFile(session, kernel, file, files.length === 1);
     });
   }
   await lanes.idle();

@@ -4,6 +4,7 @@ import { UserError } from '../../shared/util/user-error';
 import { repeatCases, type Shard, shuffleCases, takeShard } from './arrange';
 import { attributeFilter } from './attribute-filter';
 import type { PlannedCase, PlannedFile } from './discover';
+import { asOneCase } from './discover';
 import { misspelling, type NameFilter, nameFilter } from './name-filter';
 import { skipList } from './skip-file';
 
@@ -61,6 +62,15 @@ function select(discovered: PlannedFile[], options: PlanOptions): PlannedFile[] 
   return discovered.map((file) => ({ ...file, cases: file.cases.flatMap(choose) }));
 }
 
+/** A file with no chosen case still gets a line if its load made the kernel report. */
+function ifReported(file: PlannedFile): PlannedFile[] {
+  const reason = file.atLoad?.incidents[0];
+  if (file.cases.length > 0) return [file];
+  return reason === undefined
+    ? []
+    : [{ ...file, ...asOneCase(file, { obstacle: { status: 'error', reason } }) }];
+}
+
 export function makePlan(discovered: PlannedFile[], options: PlanOptions): Plan {
   const { shard, repeat, shuffleSeed } = options;
   const empty = discovered.filter(({ cases }) => cases.length === 0).map(({ name }) => name);
@@ -75,5 +85,5 @@ export function makePlan(discovered: PlannedFile[], options: PlanOptions): Plan 
     files = shuffleCases(files, shuffleSeed);
     notes.push(`Shuffled with --shuffle=${shuffleSeed}`);
   }
-  return { files: files.filter(({ cases }) => cases.length > 0), notes };
+  return { files: files.flatMap(ifReported), notes };
 }

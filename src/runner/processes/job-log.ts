@@ -17,6 +17,9 @@ export const note = (text: string, test?: string): LogEvent => ({
   test: test || undefined,
 });
 
+/** A note on what ktest cannot vouch for. In a case's log it becomes a warning on that case. */
+export const warning = (text: string, test?: string): LogEvent => ({ ...note(text, test), isWarning: true });
+
 export class JobLog {
   firstFailure?: LogEvent;
   skipReason?: string;
@@ -52,7 +55,7 @@ export class JobLog {
     if (outputCut) this.log(note('Output was cut at 16 MiB', this.test));
     if (leftovers) {
       const processes = leftovers === 1 ? '1 process' : `${leftovers} processes`;
-      this.log(note(`Killed ${processes} left behind: ${leftoverNames}`, this.test));
+      this.log(warning(`Killed ${processes} left behind: ${leftoverNames}`, this.test));
     }
   }
 
@@ -86,8 +89,8 @@ export class JobLog {
     } else if (record.type === 'skip') {
       this.skipReason ??= record.reason;
       this.log(note(`     SKIP      ${record.reason}`));
-    } else if (record.type === 'note') {
-      this.log(note(record.text, test));
+    } else if (record.type === 'note' || record.type === 'warning') {
+      this.log((record.type === 'note' ? note : warning)(record.text, test));
     } else if (record.type === 'expectedReports') {
       for (const key of record.keys) this.expectedReports?.add(key);
     } else {

@@ -2,6 +2,7 @@
 
 import { existsSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
+import { KernelBlame } from '../../runner/kernel-blame';
 import { discover, type PlannedFile, refuseUnloadable } from '../../runner/plan/discover';
 import { findFiles, type TestFile } from '../../runner/plan/find-files';
 import { isScript } from '../../runner/programs/recognize';
@@ -42,7 +43,7 @@ const realPathOf = (path: string): string =>
 const placeOfTest = ({ name }: TestFile): string => join(realPathOf(dirname(resolve(name))), basename(name));
 
 async function loadTests(session: Session, files: TestFile[]): Promise<PlannedFile[]> {
-  const discovered = await discover(session, files);
+  const discovered = await discover(session, new KernelBlame('off'), files);
   refuseUnloadable(discovered);
   for (const { name, cases, fileProcess } of discovered) {
     await fileProcess?.close();

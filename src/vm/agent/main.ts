@@ -25,6 +25,7 @@ const waitingToProceed: ((obstacle?: Obstacle) => void)[] = [];
 
 let settings: RunSettings;
 let session: Session;
+let machine: ReturnType<typeof thisMachine>;
 /** A lone file's first load is also its last, as in a local run. */
 let kept: FileProcess | undefined;
 
@@ -47,23 +48,26 @@ const calls: {
       withSession(settings, warn, (opened) => {
         session = opened;
         session.zygote.start();
+        machine = thisMachine(session, settings);
         session.sources.onRead = (path) => send({ type: 'read', path });
         resolve({ release: release() });
         // The session lasts as long as the guest.
         return new Promise(() => {});
       }).catch(reject);
     }),
-  loadModule: (name) => loadModule(name, settings.kernelLog !== 'off'),
+  // A load answers for its own reports and taints, so no file or case must be blamed for them.
+  loadModule: async (name) =>
+    (await machine.kernel.during(() => loadModule(name, settings.kernelLog !== 'off')))[0],
   async discover({ file, isOnlyFile }) {
     await kept?.close();
-    const { fileProcess, ...planned } = await discoverFile(session, file, isOnlyFile);
+    const { fileProcess, ...planned } = await discoverFile(session, machine.kernel, file, isOnlyFile);
     kept = fileProcess;
     return planned;
   },
   async run(files) {
     let count = 0;
     const waiting = files.map((file) => ({ ...file, fileProcess: kept }));
-    await thisMachine(session, settings).execute({
+    await machine.execute({
       waiting,
       hasRoom: true,
       startNext: () => startCase(count++),
