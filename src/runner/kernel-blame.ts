@@ -4,13 +4,14 @@ import type { LogEvent } from '../shared/events';
 import { KernelMonitor } from '../shared/kernel-log/monitor';
 import type { KernelReport } from '../shared/kernel-log/reports';
 import { DEFAULT_KERNEL_LOG } from '../shared/kernel-log/source';
+import { spentDetectors } from '../shared/kernel-log/spent';
 import { UserError } from '../shared/util/user-error';
 import type { Log } from './processes/job-log';
 import { note, warning } from './processes/job-log';
 import type { Warn } from './session';
 
 /** Often enough that a chatty case does not wrap the ring buffer between two looks. */
-const POLL_MS = 100;
+const POLL_MS = 50;
 const MOST_SHOWN = 10;
 
 /** The reports that appear while one case runs. */
@@ -38,6 +39,7 @@ export class KernelBlame {
   readonly expected = new Set<string>();
   readonly #suspects = new Set<Suspect>();
   readonly #timer?: NodeJS.Timeout;
+  #warnOfSpent?: () => void;
 
   /** `chosen` is the value of `--kernel-log`. */
   constructor(chosen: string | undefined) {
@@ -48,8 +50,15 @@ export class KernelBlame {
     this.#timer = setInterval(() => this.#poll(), POLL_MS).unref();
   }
 
+  /** Says once what this watch cannot see, now and after any later report. */
   warnOfBlindness(warn: Warn): void {
-    if (this.monitor?.unreadable) warn(`${this.monitor.unreadable}, so kernel reports will go unnoticed`);
+    if (!this.monitor) return;
+    if (this.monitor.unreadable) warn(`${this.monitor.unreadable}, so kernel reports will go unnoticed`);
+    const said = new Set<string>();
+    this.#warnOfSpent = () => {
+      for (const text of spentDetectors()) if (!said.has(text) && said.add(text)) warn(text);
+    };
+    this.#warnOfSpent();
   }
 
   begin(log: Log, test: string | undefined): CaseReports {
@@ -59,6 +68,7 @@ export class KernelBlame {
     const collect = () => {
       this.#poll();
       this.monitor?.finder.endReport();
+      if (suspect.sightings.length > 0) this.#warnOfSpent?.();
       const sightings = suspect.sightings.splice(0).filter(({ report }) => !this.expected.has(report.key));
       for (const { report, others } of sightings.slice(0, MOST_SHOWN)) {
         const shared = others ? ` (the blame is shared: ${others + 1} cases were running)` : '';

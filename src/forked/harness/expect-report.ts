@@ -41,7 +41,7 @@ function conclude(monitor: KernelMonitor, pattern: RegExp | string, site: Site |
  * That report does not fail the case; any other still does. Skips where the kernel log cannot be read.
  *
  * @example
- * expectKernelReport(/KASAN: use-after-free/, () => ioctl(fd, PROVOKE_UAF));
+ * expectKernelReport(/KASAN: .*use-after-free/, () => ioctl(fd, PROVOKE_UAF));
  */
 export function expectKernelReport<T>(pattern: RegExp | string, provoke: () => T): T {
   if (

@@ -3,13 +3,15 @@
 import { systemErrorText } from '../util/text-file';
 import { type KernelReport, ReportFinder } from './reports';
 import { LogSource } from './source';
-import { TaintWatch } from './taint';
+import { TaintWatch, taintsOf } from './taint';
 
 export class KernelMonitor {
   /** Why the log cannot be read, if it cannot. */
   readonly unreadable?: string;
   readonly source?: LogSource;
   readonly #taint = new TaintWatch();
+  /** Taints that only repeat a report. */
+  readonly #explained = new Set<string>();
   readonly finder = new ReportFinder();
 
   constructor(path: string) {
@@ -21,12 +23,15 @@ export class KernelMonitor {
   }
 
   newReports(): KernelReport[] {
+    // Read first: a report's headline is logged before its taint is set.
+    const taints = this.#taint.newTaints();
     const reports: KernelReport[] = [];
     for (const line of this.source?.newLines() ?? []) {
       const report = this.finder.take(line);
       if (report) reports.push(report);
     }
-    return [...reports, ...this.#taint.newTaints()];
+    for (const { lines } of reports) for (const key of taintsOf(lines[0])) this.#explained.add(key);
+    return [...reports, ...taints.filter(({ key }) => !this.#explained.has(key))];
   }
 
   close(): void {

@@ -1,5 +1,6 @@
 // Picks the kernel's reports of its own faults out of its log.
 
+import { kindOfReport } from './headlines';
 import type { KernelLine } from './source';
 
 export interface KernelReport {
@@ -9,28 +10,9 @@ export interface KernelReport {
   lines: string[];
 }
 
-const HEADLINE = new RegExp(
-  [
-    // KASAN, KFENCE, KCSAN and lockdep all open with one of these two.
-    /^(?:watchdog: )?BUG[: ]/,
-    /^\s*WARNING: (?!.*mand mount option)/,
-    /^kernel BUG at /,
-    /^UBSAN: /,
-    /^(?:Internal error: )?Oops\b/,
-    /^Internal error: /,
-    /^Unable to handle kernel /,
-    /^general protection fault/,
-    /^Kernel panic - /,
-    /^INFO: (?:task .* blocked for more than|trying to register non-static key|possible .* detected)/,
-    /^(?:rcu: )?INFO: rcu_\w+ (?:self-)?detected (?:expedited )?stall/,
-  ]
-    .map(({ source }) => source)
-    .join('|'),
-);
-
 /** The Oops that follows a bad access is the same report. */
 const FAULT = /^(?:BUG: (?:unable to handle|kernel NULL pointer)|Unable to handle kernel |kernel BUG at )/;
-const OOPS = /^(?:Oops|Internal error)/;
+const OOPS = /^Oops|^Internal error|: [0-9a-f]{4} \[#/;
 const END = /^---\[ end |^={60,}$/;
 const MOST_LINES = 200;
 
@@ -47,7 +29,7 @@ export class ReportFinder {
     const open = this.#open;
     const continues =
       open && FAULT.test(open.lines[0]) && OOPS.test(text) && !open.lines.some((line) => OOPS.test(line));
-    if (HEADLINE.test(text) && !continues) {
+    if (kindOfReport(text) && !continues && !END.test(text)) {
       this.#open = { key: `line ${id}`, lines: [text.trim()] };
       return this.#open;
     }

@@ -6,8 +6,8 @@ import { native } from '../addon';
 export const DEFAULT_KERNEL_LOG = '/dev/kmsg';
 
 export interface KernelLine {
-  /** The same for every reader: the sequence number, or the offset in a file. */
-  id: number;
+  /** The same for every reader: the message's number or offset, and the line's place in it. */
+  id: string | number;
   text: string;
 }
 
@@ -15,12 +15,16 @@ const KMSG_HEADER = /^\d+,(\d+),\d+,[^;]*;/;
 /** A priority, a time and a caller, as consoles and dmesg print them. */
 const CONSOLE_PREFIX = /^\uFEFF?(?:<\d+>\s?)?(?:\[[^\]]*\d[^\]]*\] ?){0,2}/;
 
+/** The device writes control characters, a message's inner newlines and all but ASCII as `\xNN`. */
+const unescaped = (text: string): string =>
+  text.replace(/\\x([0-9a-f]{2})/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+
 export class LogSource {
   /** Set when the ring buffer overtook this reader. Clear it once it is reported. */
   overrun = false;
   readonly #fd: number;
   readonly #isDevice: boolean;
-  readonly #buffer = Buffer.allocUnsafe(16384);
+  readonly #buffer = Buffer.allocUnsafe(65536);
   #unfinished = '';
   #offset: number;
 
@@ -41,12 +45,16 @@ export class LogSource {
       this.#unfinished = lines.pop() ?? '';
       for (const line of lines) {
         const header = KMSG_HEADER.exec(line);
-        const id = this.#isDevice ? Number(header?.[1]) : this.#offset;
+        const place = this.#isDevice ? header?.[1] : this.#offset;
         this.#offset += line.length + 1;
         // The device follows a message with its properties, indented.
         if (this.#isDevice && !header) continue;
-        const text = Buffer.from(line.slice(header?.[0].length), 'latin1').toString();
-        yield { id, text: (header ? text : text.replace(CONSOLE_PREFIX, '')).trimEnd() };
+        const bytes = header ? unescaped(line.slice(header[0].length)) : line;
+        const message = Buffer.from(bytes, 'latin1').toString();
+        for (const [index, text] of (header ? message : message.replace(CONSOLE_PREFIX, ''))
+          .split('\n')
+          .entries())
+          yield { id: `${place}.${index}`, text: text.trimEnd() };
       }
     }
   }

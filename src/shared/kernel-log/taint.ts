@@ -1,6 +1,7 @@
 // The kernel's taint flags. They can be read where its log cannot.
 
 import { closeSync, openSync, readSync } from 'node:fs';
+import { kindOfReport } from './headlines';
 import type { KernelReport } from './reports';
 
 /** By bit, with the letter that an Oops prints. */
@@ -27,6 +28,14 @@ const FLAGS = [
 ];
 
 export const isTaint = ({ key }: KernelReport): boolean => key.startsWith('taint');
+
+const keyOf = (letter: string): string => `taint ${FLAGS.findIndex((flag) => flag[0] === letter)}`;
+
+/** The keys of the taints that a report with this headline may set. */
+export function taintsOf(headline: string): string[] {
+  if (kindOfReport(headline) === 'crash') return [...'BDWL'].map(keyOf);
+  return headline.startsWith('WARNING') ? [keyOf('W')] : [];
+}
 
 export class TaintWatch {
   readonly #fd?: number;
