@@ -1,7 +1,7 @@
 // Reads a user's text file whole, however their editor saved it.
 
 import { isUtf8 } from 'node:buffer';
-import { readFileSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { UserError } from './user-error';
 
 /** Decodes UTF-8, or UTF-16 with a byte-order mark, and drops the mark. */
@@ -21,21 +21,40 @@ export function systemErrorText(error: unknown): string {
   return /^E[A-Z0-9]+: ([^,]+)/.exec(message)?.[1] ?? message;
 }
 
-export function readUserFile(path: string): Buffer {
+/** Far more than any list, setting or source file, and little enough to take apart in memory. */
+const LARGEST_FILE = 32 * 2 ** 20;
+
+export const tooLarge = (label: string, limit: number): UserError =>
+  new UserError(`${label} is too large: the limit is ${limit / 2 ** 20} MiB`);
+
+/** Stops at `limit` bytes, also on a device or a pipe, whose size is not known. */
+export function readUserFile(path: string, limit = LARGEST_FILE): Buffer {
+  let fd: number | undefined;
   try {
-    return readFileSync(path);
+    fd = openSync(path, 'r');
+    const chunks: Buffer[] = [];
+    for (let total = 0, next = fstatSync(fd).size; total + next <= limit; next = 0) {
+      const chunk = Buffer.allocUnsafe(next || 65536);
+      const count = readSync(fd, chunk);
+      if (count === 0) return Buffer.concat(chunks);
+      chunks.push(count < chunk.length ? Buffer.from(chunk.subarray(0, count)) : chunk);
+      total += count;
+    }
   } catch (error) {
     throw new UserError(`cannot read ${path}: ${systemErrorText(error)}`);
+  } finally {
+    if (fd !== undefined) closeSync(fd);
   }
+  throw tooLarge(path, limit);
 }
 
-export function readTextFile(path: string): string {
-  return decodeText(readUserFile(path));
+export function readTextFile(path: string, limit?: number): string {
+  return decodeText(readUserFile(path, limit));
 }
 
 /** For text whose every character matters: in a legacy code page, different letters would all read as U+FFFD. */
-export function readUnicodeFile(path: string): string {
-  const bytes = readUserFile(path);
+export function readUnicodeFile(path: string, limit?: number): string {
+  const bytes = readUserFile(path, limit);
   const text = decodeText(bytes);
   const isUtf16 = bytes[0] >= 0xfe && bytes[0] + bytes[1] === 0xfe + 0xff;
   if (isUtf16 || (isUtf8(bytes) && !/^.?\0/s.test(text))) return text;
