@@ -1,0 +1,23 @@
+// The options of every kernel that ktest builds. All others start off.
+
+/** What boots, reaches the host and runs Node. */
+const GUEST = `BLK_DEV_INITRD RD_GZIP BINFMT_ELF BINFMT_SCRIPT TTY PRINTK MULTIUSER
+  PROC_FS PROC_SYSCTL SYSFS DEVTMPFS SHMEM TMPFS TMPFS_XATTR OVERLAY_FS
+  PCI PCI_MSI VIRTIO_MENU VIRTIO_PCI VIRTIO_CONSOLE NET UNIX NET_9P NET_9P_VIRTIO NETWORK_FILESYSTEMS 9P_FS
+  FUTEX EPOLL EVENTFD SIGNALFD ADVISE_SYSCALLS POSIX_TIMERS`;
+
+/** What tests take for granted. Some trees also do not link with NET alone, without INET. */
+const EVERYDAY = `SMP NR_CPUS=64 HIGH_RES_TIMERS MODULES MODULE_UNLOAD INET UNIX98_PTYS
+  TIMERFD FILE_LOCKING MEMBARRIER INOTIFY_USER CROSS_MEMORY_ATTACH SYSVIPC POSIX_MQUEUE FHANDLE RSEQ KCMP
+  COREDUMP ELF_CORE PROC_PAGE_MONITOR SECCOMP SECCOMP_FILTER NAMESPACES USER_NS PID_NS NET_NS UTS_NS IPC_NS`;
+
+/** What makes a report readable. */
+const REPORTS = `BUG DEBUG_BUGVERBOSE KALLSYMS STACKTRACE PRINTK_TIME DEBUG_KERNEL DEBUG_FS
+  DEBUG_INFO DEBUG_INFO_DWARF_TOOLCHAIN_DEFAULT DEBUG_INFO_REDUCED`;
+
+/** EXPERT lets the unnamed options be off, which halves the build. */
+const SMALL = 'EXPERT CC_OPTIMIZE_FOR_SIZE';
+
+/** A name alone means `=y`. An option that a tree does not have is passed over. */
+export const baseOptions = (ofArchitecture: string): string[] =>
+  [GUEST, EVERYDAY, REPORTS, SMALL, ofArchitecture].join(' ').split(/\s+/);
