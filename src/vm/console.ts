@@ -1,8 +1,7 @@
 // A guest's console: written to the log whole, and kept in part to explain the guest's end.
 
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { crashIn } from '../report/parse/crash';
-import { ReportFinder } from '../shared/kernel-log/reports';
+import { kindOfReport } from '../shared/kernel-log/headlines';
 import { systemErrorText } from '../shared/util/text-file';
 import { UserError } from '../shared/util/user-error';
 import { INIT_FAILURE } from './initramfs';
@@ -87,11 +86,11 @@ export class ConsoleTail {
   #takeLine(line: string): void {
     const text = withoutStamp(line);
     this.hasBanner ||= text.includes('Linux version');
-    this.firstReport ??= new ReportFinder().take({ id: 0, text })?.lines[0];
-    const crash = crashIn(text);
+    const crash = kindOfReport(text);
+    if (crash) this.firstReport ??= text.trim();
     const fromInit = text.split(INIT_FAILURE)[1];
     const isLast = fromInit !== undefined || crash === 'panic' || crash === 'halt';
-    this.#hasCrash ||= crash !== undefined;
+    this.#hasCrash ||= crash !== undefined && crash !== 'warning';
     if (this.#lines.length < MOST_LINES || (isLast && !this.lastWords)) this.#lines.push(line);
     if (!this.#hasCrash && this.#lines.length > CONTEXT_LINES) this.#lines.shift();
     if (isLast) this.lastWords ??= fromInit ?? text;
