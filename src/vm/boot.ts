@@ -2,7 +2,10 @@
 
 import { existsSync } from 'node:fs';
 import type { RunSettings } from '../runner/run';
+import { statIfPossible } from '../shared/util/files';
+import { architecture } from './architecture';
 import { Guest, type GuestContext, GuestLost } from './guest';
+import { kvmFault, recallKvm, rememberKvm } from './kvm';
 import { type Accelerator, type BootRecipe, chosenAccelerator, startQemu } from './qemu';
 
 /** How much longer every limit is under emulation. */
@@ -34,6 +37,11 @@ export class Booter {
 
   /** Throws `GuestLost` if the guest does not come up. */
   async boot(): Promise<Guest> {
+    if (this.#mayFallBack) {
+      const fault = (await kvmFault(this.recipe.qemu, architecture())) ?? recallKvm(this.#trial);
+      if (fault) this.#emulate();
+      if (fault) this.#warnOfKvm(fault);
+    }
     const guest = new Guest(startQemu(this.recipe, this.#accelerator), this.context);
     const { settings } = this;
     const limit = BOOT_SECONDS * (settings.timeoutScale ?? 1);
@@ -50,14 +58,29 @@ export class Booter {
     } catch (error) {
       await guest.stop();
       if (!this.#isFaultOfKvm(error, guest)) throw error;
-      this.#accelerator = 'tcg';
-      this.#mayFallBack = false;
+      this.#emulate();
       const emulated = await this.boot();
       const why = (guest.qemu.complaints() || (error as Error).message).split('\n', 1)[0];
-      if (existsSync('/dev/kvm'))
-        this.context.session.warn(`KVM does not work here, so the guest is emulated (${why})`);
+      if ((error as GuestLost).kind === 'hung') rememberKvm(this.#trial, why);
+      this.#warnOfKvm(why);
       return emulated;
     }
+  }
+
+  /** A KVM that runs a loop may still fail at one kernel. */
+  get #trial(): string {
+    const { qemu, image, kernelArgs, qemuArgs } = this.recipe;
+    return [qemu, image, statIfPossible(image)?.ctimeMs, ...kernelArgs, ...qemuArgs].join(' ');
+  }
+
+  #emulate(): void {
+    this.#accelerator = 'tcg';
+    this.#mayFallBack = false;
+  }
+
+  #warnOfKvm(why: string): void {
+    if (existsSync('/dev/kvm'))
+      this.context.session.warn(`KVM does not work here, so the guest is emulated (${why})`);
   }
 
   #isFaultOfKvm(error: unknown, { console, qemu }: Guest): boolean {

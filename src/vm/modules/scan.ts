@@ -2,9 +2,10 @@
 
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, statSync } from 'node:fs';
-import { availableParallelism, homedir } from 'node:os';
+import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
+import { cachePath } from '../../shared/util/cache';
 import { replaceFile } from '../../shared/util/files';
 import { Lanes } from '../../shared/util/lanes';
 import { readTextFile } from '../../shared/util/text-file';
@@ -78,8 +79,7 @@ function writeCache(path: string, stamp: string, modules: ModuleInfo[]): void {
 export async function scanModules(folder: string, context: ScanContext): Promise<ModuleInfo[]> {
   const paths = moduleFiles(folder);
   if (paths.filter(isCompressed).length < 100) return readAll(paths, context);
-  const cacheHome = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
-  const cache = join(cacheHome, 'ktest', `modules-${digest(folder).slice(0, 16)}.json`);
+  const cache = cachePath(`modules-${digest(folder).slice(0, 16)}.json`);
   const stamp = digest(paths.map((path) => [path, statSync(path).ctimeMs]));
   const cached = readCache(cache, stamp);
   if (cached) return cached;
