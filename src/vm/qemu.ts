@@ -32,6 +32,16 @@ export interface Qemu {
 
 const [PORT_FD, CONSOLE_FD, INITRAMFS_FD, LEASH_FD] = [3, 4, 5, 6];
 
+const KERNEL_ARGS = [
+  // With -no-reboot, the reboot after a panic ends QEMU.
+  'panic=-1',
+  'loglevel=7',
+  'printk.devkmsg=on',
+  // Neither an earlier report nor a flood of lines may hide a report.
+  'kasan_multi_shot',
+  'log_buf_len=8M',
+].join(' ');
+
 /** The leash closes however this process ends, and the watcher then kills its own process group. */
 const ON_A_LEASH = `{ read -r _; kill -KILL 0; } <&${LEASH_FD} >&- 2>&- ${PORT_FD}>&- ${CONSOLE_FD}>&- &
 exec "$@" ${LEASH_FD}<&-`;
@@ -58,8 +68,7 @@ function qemuArguments({ image, kernelArgs, qemuArgs }: BootRecipe, accelerator:
     ...['-fsdev', 'local,id=ktest-files,path=/,security_model=none,readonly=on,multidevs=remap'],
     ...['-device', `virtio-9p-pci,fsdev=ktest-files,mount_tag=${SHARE_TAG}`],
     ...['-kernel', image, '-initrd', `/proc/self/fd/${INITRAMFS_FD}`],
-    // With -no-reboot, the reboot after a panic ends QEMU.
-    ...['-append', [forMachine, 'panic=-1 loglevel=7 printk.devkmsg=on', ...kernelArgs].join(' ')],
+    ...['-append', [forMachine, KERNEL_ARGS, ...kernelArgs].join(' ')],
     ...qemuArgs,
   ];
 }
