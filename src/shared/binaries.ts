@@ -1,14 +1,43 @@
-import { existsSync } from 'node:fs';
+// Where the addon is, and which machine a binary is for.
+
+import { closeSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 
 export const packageRoot = join(__dirname, '../..');
 
-const platform = `linux-${process.arch}-gnu`;
+/** Where a guest of another architecture than its host's is given the addon. */
+export const GUEST_ADDON = '/run/ktest/ktest.node';
 
-/** Where the addon may be, best first: built on this machine, then prebuilt as @napi-rs/cli lays it out. */
-const addonPaths = [
-  join(packageRoot, 'build/Release/ktest.node'),
-  join(packageRoot, 'npm', platform, `ktest.${platform}.node`),
-];
+const ELF_MACHINES: Record<number, string> = { 62: 'x64', 183: 'arm64' };
 
-export const addonPath = (): string | undefined => addonPaths.find((path) => existsSync(path));
+/** As in `process.arch`, or 'other'. Nothing if the bytes do not open an ELF file. */
+export function elfArchitecture(bytes: Buffer): string | undefined {
+  if (bytes.length < 20 || bytes.toString('latin1', 0, 4) !== '\x7fELF') return undefined;
+  return ELF_MACHINES[bytes.readUInt16LE(18)] ?? 'other';
+}
+
+export function architectureOfFile(path: string): string | undefined {
+  const header = Buffer.alloc(20);
+  let fd: number | undefined;
+  try {
+    fd = openSync(path, 'r');
+    readSync(fd, header);
+    return elfArchitecture(header);
+  } catch {
+    return undefined;
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+}
+
+/** As @napi-rs/cli lays it out. */
+export const prebuiltAddon = (arch: string): string =>
+  join(packageRoot, 'npm', `linux-${arch}-gnu`, `ktest.linux-${arch}-gnu.node`);
+
+/** The best that there is for this process's architecture. */
+export function addonPath(): string | undefined {
+  const own = Object.values(ELF_MACHINES).includes(process.arch) ? process.arch : 'other';
+  return [join(packageRoot, 'build/Release/ktest.node'), prebuiltAddon(process.arch), GUEST_ADDON].find(
+    (path) => architectureOfFile(path) === own,
+  );
+}

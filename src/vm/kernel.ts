@@ -2,14 +2,20 @@
 
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { readTextFile, readUserFile, systemErrorText } from '../shared/util/text-file';
+import { readTextFile, systemErrorText } from '../shared/util/text-file';
 import { UserError } from '../shared/util/user-error';
-import { architecture } from './architecture';
+import { ARCHITECTURES, type Architecture, architecture, isForeign } from './architecture';
+import { readImage } from './image';
 
 export interface Kernel {
   image: string;
   config?: string;
   modules?: string;
+  /** With its symbols, for a debugger. */
+  vmlinux?: string;
+  arch: Architecture;
+  /** The processor to emulate for it. */
+  cpu: string;
 }
 
 function isFolder(flag: string, path: string): boolean {
@@ -21,9 +27,11 @@ function isFolder(flag: string, path: string): boolean {
 }
 
 /** In a build tree, or in an unpacked package. */
-function imageIn(folder: string): string {
-  const built = join(folder, architecture().image);
-  if (existsSync(built)) return built;
+function imageIn(folder: string, wanted: Architecture | undefined): string {
+  const built = ARCHITECTURES.filter(({ image }) => existsSync(join(folder, image)));
+  if (built.length > 1 && !wanted)
+    throw new UserError(`${folder} holds kernels for several architectures: choose one with --arch`);
+  if (built.length > 0) return join(folder, (built.find((each) => each === wanted) ?? built[0]).image);
   const packaged = [folder, join(folder, 'boot')]
     .filter(existsSync)
     .flatMap((place) =>
@@ -33,7 +41,7 @@ function imageIn(folder: string): string {
   throw new UserError(
     packaged.length > 1
       ? `${folder} holds several kernels; name one: ${packaged.join(', ')}`
-      : `${folder} holds no ${architecture().image} and no boot/vmlinuz: build the kernel, or name its image`,
+      : `${folder} holds no ${(wanted ?? architecture()).image} and no boot/vmlinuz: build the kernel, or name its image`,
   );
 }
 
@@ -45,26 +53,23 @@ function buildTreeOf(image: string): string | undefined {
   return candidates.find((folder) => existsSync(join(folder, '.config')));
 }
 
-/** An x86 image's setup header points at its version. Others may say it in their text or their name. */
-function releaseOf(image: string): string | undefined {
-  const bytes = readUserFile(image);
-  const hasHeader = bytes.toString('latin1', 0x202, 0x206) === 'HdrS' && bytes.length > 0x210;
-  const at = hasHeader ? bytes.readUInt16LE(0x20e) + 0x200 : bytes.indexOf('Linux version ') + 14;
-  const stated = /^\d+\.\d+[^\s\0]*/.exec(bytes.toString('latin1', at, at + 80))?.[0];
-  return stated ?? /^[a-z]+-(\d.*)$/i.exec(basename(image))?.[1];
-}
-
 const moduleFoldersUnder = (root: string, release?: string): string[] =>
   release ? ['lib/modules', 'usr/lib/modules'].map((folder) => join(root, folder, release)) : [];
 
-export function findKernel(path: string, given: { modules?: string; kconfig?: string }): Kernel {
-  const named = resolve(isFolder('--kernel', path) ? imageIn(path) : path);
+export function findKernel(
+  path: string,
+  given: { modules?: string; kconfig?: string; arch?: string },
+): Kernel {
+  const wanted = given.arch === undefined ? undefined : architecture(given.arch);
+  const named = resolve(isFolder('--kernel', path) ? imageIn(path, wanted) : path);
   const image = realpathSync(named);
+  const facts = readImage(image);
+  const arch = facts.arch ?? wanted ?? architecture();
+  if (wanted && arch !== wanted) throw new UserError(`--arch ${wanted.name}: ${named} is for ${arch.name}`);
   const beside = dirname(image);
   const tree = buildTreeOf(image);
   const releaseFile = tree && join(tree, 'include/config/kernel.release');
-  const release =
-    releaseFile && existsSync(releaseFile) ? readTextFile(releaseFile).trim() : releaseOf(image);
+  const release = releaseFile && existsSync(releaseFile) ? readTextFile(releaseFile).trim() : facts.release;
 
   if (given.modules !== undefined && !isFolder('--modules', given.modules))
     throw new UserError(`--modules ${given.modules}: not a folder`);
@@ -76,7 +81,9 @@ export function findKernel(path: string, given: { modules?: string; kconfig?: st
           tree,
           // Fedora and Arch keep the image among its modules.
           basename(beside) === release && beside,
-          ...[beside, dirname(beside), '/'].flatMap((root) => moduleFoldersUnder(root, release)),
+          ...[beside, dirname(beside), ...(isForeign(arch) ? [] : ['/'])].flatMap((root) =>
+            moduleFoldersUnder(root, release),
+          ),
         ]
       : [...moduleFoldersUnder(given.modules, release), join(given.modules, release ?? ''), given.modules],
   );
@@ -87,5 +94,17 @@ export function findKernel(path: string, given: { modules?: string; kconfig?: st
       join(beside, `config-${release}`),
       ...['config', 'build/.config'].map((name) => modules && join(modules, name)),
     ]);
-  return { image, config: config && resolve(config), modules: modules && resolve(modules) };
+  const vmlinux = first([
+    tree && join(tree, 'vmlinux'),
+    join(dirname(beside), `usr/lib/debug/boot/vmlinux-${release}`),
+  ]);
+  const cpu = facts.cpu ?? arch.emulatedCpu;
+  return {
+    image,
+    config: config && resolve(config),
+    modules: modules && resolve(modules),
+    vmlinux,
+    arch,
+    cpu,
+  };
 }

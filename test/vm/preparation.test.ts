@@ -82,7 +82,9 @@ test.each([
     bare: '',
   });
   const found = findKernel(join(folder, path), { modules: modules && join(folder, modules) });
-  expect(Object.values(found).flatMap((each) => (each ? relative(folder, each) : []))).toEqual(expected);
+  expect(
+    [found.image, found.config, found.modules].flatMap((each) => (each ? relative(folder, each) : [])),
+  ).toEqual(expected);
 });
 
 test('modules come after what they need, with or without depmod, however they are packed', async () => {

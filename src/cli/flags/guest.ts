@@ -4,13 +4,17 @@ import { type Group, somePath } from './flag';
 
 export const GUEST = {
   title: 'Another kernel',
-  needs: ['kernel'],
+  needs: ['kernel', 'build'],
   reruns: true,
   flags: {
     kernel: {
       value: 'PATH',
       parse: somePath,
       help: 'boot this image or build tree in QEMU, and run the tests there',
+    },
+    arch: {
+      value: 'NAME',
+      help: "x86_64 or arm64 (default: the image's, or for a build this machine's)",
     },
     modules: { value: 'DIR', help: 'its modules, where they are not found beside it' },
     preloads: { name: 'load-module', value: 'NAME', multiple: true, help: 'load a module before any file' },
