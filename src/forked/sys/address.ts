@@ -1,6 +1,6 @@
 // From memory to its address, and back.
 
-import { type Int, long, refuse, viewOf } from './arguments';
+import { type IntLike, long, natural, refuse, viewOf } from './arguments';
 import { native } from './native';
 import type { Memory } from './struct/types';
 
@@ -15,12 +15,12 @@ export function addressOf(memory: Memory): bigint {
  * @example
  * const page = memoryAt(mmap(null, 4096, PROT_READ, MAP_PRIVATE, fd, 0), 4096);
  */
-export function memoryAt(address: Int, length: Int): Buffer {
+export function memoryAt(address: IntLike, length: IntLike): Buffer {
   const start = BigInt.asUintN(64, BigInt(long(address, 'address')));
   if (BigInt.asIntN(64, start) === -1n) refuse(RangeError, 'address', 'that of a mapping', 'MAP_FAILED');
-  if (long(length, 'length') < 0) refuse(RangeError, 'length', '0 or more', length);
+  const size = natural(length, 'length');
   // Node takes a buffer at address 0 for an empty one, so that one starts just below.
   const lead = start === 0n ? 16 : 0;
-  const buffer = native.bufferAt(start - BigInt(lead), Number(length) + lead);
-  return Buffer.from(buffer, lead, Number(length));
+  const buffer = native.bufferAt(start - BigInt(lead), size + lead);
+  return Buffer.from(buffer, lead, size);
 }

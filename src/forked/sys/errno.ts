@@ -32,6 +32,12 @@ export function errnoName(number: number): string {
   return errors.find((name) => table[name] === number) ?? `errno ${number}`;
 }
 
+/** Fails a call as libc does without asking the kernel. */
+export function fail(number: number): -1 {
+  decodeResult(-number);
+  return -1;
+}
+
 /** Turns the kernel's result into libc's: -1 and errno on failure. */
 export function decodeResult<T extends number | bigint>(result: T): T | -1 {
   lastCall.failed = typeof result === 'number' && result < 0 && result >= -MAX_ERRNO;

@@ -2,19 +2,20 @@
 
 import C = require('../generated');
 
-import { type Int, input, int, output } from '../arguments';
+import { type IntLike, input, int, output } from '../arguments';
 import { call } from '../call';
+import { fail } from '../errno';
 import type { Word } from '../struct';
 
-export function clock_gettime(clockid: Int, tp: Word): number {
+export function clock_gettime(clockid: IntLike, tp: Word): number {
   return call(C.SYS_clock_gettime, int(clockid, 'clockid'), output(tp, 'tp', C.timespec.size));
 }
 
-export function clock_settime(clockid: Int, tp: Word): number {
+export function clock_settime(clockid: IntLike, tp: Word): number {
   return call(C.SYS_clock_settime, int(clockid, 'clockid'), input(tp, 'tp', C.timespec.size));
 }
 
-export function clock_getres(clockid: Int, res: Word): number {
+export function clock_getres(clockid: IntLike, res: Word): number {
   return call(C.SYS_clock_getres, int(clockid, 'clockid'), output(res, 'res', C.timespec.size));
 }
 
@@ -31,7 +32,9 @@ export function nanosleep(duration: Word, rem: Word = null): number {
 }
 
 /** Returns -1 and sets `errno()` like the other calls, where libc returns the error number. */
-export function clock_nanosleep(clockid: Int, flags: Int, t: Word, remain: Word = null): number {
+export function clock_nanosleep(clockid: IntLike, flags: IntLike, t: Word, remain: Word = null): number {
+  // The kernel says EOPNOTSUPP, where POSIX and libc say this.
+  if (int(clockid, 'clockid') === C.CLOCK_THREAD_CPUTIME_ID) return fail(C.EINVAL);
   return call(
     C.SYS_clock_nanosleep,
     int(clockid, 'clockid'),
@@ -41,31 +44,32 @@ export function clock_nanosleep(clockid: Int, flags: Int, t: Word, remain: Word 
   );
 }
 
-export function usleep(usec: Int): number {
-  const microseconds = int(usec, 'usec');
+export function usleep(usec: IntLike): number {
+  const microseconds = int(usec, 'usec') >>> 0;
   return nanosleep(
     new C.timespec({ tv_sec: Math.floor(microseconds / 1e6), tv_nsec: (microseconds % 1e6) * 1000 }),
   );
 }
 
 /** Returns the whole seconds left if a signal cut it short. */
-export function sleep(seconds: Int): number {
+export function sleep(seconds: IntLike): number {
   const left = new C.timespec({ tv_sec: int(seconds, 'seconds') >>> 0 });
   return nanosleep(left, left) === 0 ? 0 : Number(left.tv_sec);
 }
 
-/** Returns the seconds that were left of the alarm before, rounded up. */
-export function alarm(seconds: Int): number {
+/** Returns the seconds that were left of the alarm before: the nearest number, but 0 only if there was none. */
+export function alarm(seconds: IntLike): number {
   const old = new C.itimerval();
   setitimer(C.ITIMER_REAL, new C.itimerval({ it_value: { tv_sec: int(seconds, 'seconds') >>> 0 } }), old);
-  return Number(old.it_value.tv_sec) + (old.it_value.tv_usec ? 1 : 0);
+  const left = Number(old.it_value.tv_sec) + Number(old.it_value.tv_usec) / 1e6;
+  return left > 0 ? Math.max(1, Math.round(left)) : 0;
 }
 
-export function getitimer(which: Int, curr_value: Word): number {
+export function getitimer(which: IntLike, curr_value: Word): number {
   return call(C.SYS_getitimer, int(which, 'which'), output(curr_value, 'curr_value', C.itimerval.size));
 }
 
-export function setitimer(which: Int, new_value: Word, old_value: Word = null): number {
+export function setitimer(which: IntLike, new_value: Word, old_value: Word = null): number {
   return call(
     C.SYS_setitimer,
     int(which, 'which'),
@@ -75,7 +79,7 @@ export function setitimer(which: Int, new_value: Word, old_value: Word = null): 
 }
 
 /** `timerid` receives the kernel's id, an `int`. */
-export function timer_create(clockid: Int, sevp: Word, timerid: Word): number {
+export function timer_create(clockid: IntLike, sevp: Word, timerid: Word): number {
   return call(
     C.SYS_timer_create,
     int(clockid, 'clockid'),
@@ -84,7 +88,12 @@ export function timer_create(clockid: Int, sevp: Word, timerid: Word): number {
   );
 }
 
-export function timer_settime(timerid: Int, flags: Int, new_value: Word, old_value: Word = null): number {
+export function timer_settime(
+  timerid: IntLike,
+  flags: IntLike,
+  new_value: Word,
+  old_value: Word = null,
+): number {
   return call(
     C.SYS_timer_settime,
     int(timerid, 'timerid'),
@@ -94,7 +103,7 @@ export function timer_settime(timerid: Int, flags: Int, new_value: Word, old_val
   );
 }
 
-export function timer_gettime(timerid: Int, curr_value: Word): number {
+export function timer_gettime(timerid: IntLike, curr_value: Word): number {
   return call(
     C.SYS_timer_gettime,
     int(timerid, 'timerid'),
@@ -102,19 +111,24 @@ export function timer_gettime(timerid: Int, curr_value: Word): number {
   );
 }
 
-export function timer_getoverrun(timerid: Int): number {
+export function timer_getoverrun(timerid: IntLike): number {
   return call(C.SYS_timer_getoverrun, int(timerid, 'timerid'));
 }
 
-export function timer_delete(timerid: Int): number {
+export function timer_delete(timerid: IntLike): number {
   return call(C.SYS_timer_delete, int(timerid, 'timerid'));
 }
 
-export function timerfd_create(clockid: Int, flags: Int): number {
+export function timerfd_create(clockid: IntLike, flags: IntLike): number {
   return call(C.SYS_timerfd_create, int(clockid, 'clockid'), int(flags, 'flags'));
 }
 
-export function timerfd_settime(fd: Int, flags: Int, new_value: Word, old_value: Word = null): number {
+export function timerfd_settime(
+  fd: IntLike,
+  flags: IntLike,
+  new_value: Word,
+  old_value: Word = null,
+): number {
   return call(
     C.SYS_timerfd_settime,
     int(fd, 'fd'),
@@ -124,6 +138,6 @@ export function timerfd_settime(fd: Int, flags: Int, new_value: Word, old_value:
   );
 }
 
-export function timerfd_gettime(fd: Int, curr_value: Word): number {
+export function timerfd_gettime(fd: IntLike, curr_value: Word): number {
   return call(C.SYS_timerfd_gettime, int(fd, 'fd'), output(curr_value, 'curr_value', C.itimerspec.size));
 }

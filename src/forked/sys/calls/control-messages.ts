@@ -3,14 +3,15 @@
 import C = require('../generated');
 
 import { addressOf, memoryAt } from '../address';
-import { type Int, int, refuse } from '../arguments';
+import { type IntLike, int, refuse } from '../arguments';
 import { bytesOf, type Memory } from '../struct';
 
 const ALIGNMENT = BigUint64Array.BYTES_PER_ELEMENT;
 
-export const CMSG_ALIGN = (length: Int): number => Math.ceil(int(length, 'length') / ALIGNMENT) * ALIGNMENT;
-export const CMSG_LEN = (length: Int): number => C.cmsghdr.size + int(length, 'length');
-export const CMSG_SPACE = (length: Int): number => C.cmsghdr.size + CMSG_ALIGN(length);
+export const CMSG_ALIGN = (length: IntLike): number =>
+  Math.ceil(int(length, 'length') / ALIGNMENT) * ALIGNMENT;
+export const CMSG_LEN = (length: IntLike): number => C.cmsghdr.size + int(length, 'length');
+export const CMSG_SPACE = (length: IntLike): number => C.cmsghdr.size + CMSG_ALIGN(length);
 
 /** The header has the rest of the buffer as its flexible array. */
 function headerAt(msg: C.msghdr, offset: bigint): C.cmsghdr | null {
@@ -45,7 +46,7 @@ export interface ControlMessage {
  * @example
  * packControl([{ level: SOL_SOCKET, type: SCM_RIGHTS, data: Int32Array.of(fd) }]);
  */
-export function packControl(messages: readonly { level: Int; type: Int; data: Memory }[]): Buffer {
+export function packControl(messages: readonly { level: IntLike; type: IntLike; data: Memory }[]): Buffer {
   const parts = messages.map(({ level, type, data }) => {
     const length = bytesOf(data).length;
     const fields = { cmsg_len: CMSG_LEN(length), cmsg_level: level, cmsg_type: type, __cmsg_data: data };

@@ -2,14 +2,15 @@
 
 import C = require('../generated');
 
-import { type Int, input, int, long, output, times } from '../arguments';
+import { type IntLike, input, int, long, output, times } from '../arguments';
 import { call } from '../call';
-import { decodeResult } from '../errno';
+import { decodeResult, fail } from '../errno';
 import { native, type Register } from '../native';
 import type { Word } from '../struct';
 
 const UNCHANGED = -1;
 
+const isUnchanged = (id: IntLike, name: string): boolean => (int(id, name) | 0) === UNCHANGED;
 const setIds = (number: number, ...args: Register[]): number => decodeResult(native.setIds(number, ...args));
 
 export function getuid(): number {
@@ -36,51 +37,51 @@ export function getresgid(rgid: Word, egid: Word, sgid: Word): number {
   return call(C.SYS_getresgid, output(rgid, 'rgid', 4), output(egid, 'egid', 4), output(sgid, 'sgid', 4));
 }
 
-export function getgroups(size: Int, list: Word): number {
+export function getgroups(size: IntLike, list: Word): number {
   return call(C.SYS_getgroups, int(size, 'size'), output(list, 'list', times(size, 'size', 4)));
 }
 
-export function setuid(uid: Int): number {
+export function setuid(uid: IntLike): number {
   return setIds(C.SYS_setuid, int(uid, 'uid'));
 }
 
-export function setgid(gid: Int): number {
+export function setgid(gid: IntLike): number {
   return setIds(C.SYS_setgid, int(gid, 'gid'));
 }
 
-export function seteuid(euid: Int): number {
-  return setresuid(UNCHANGED, euid, UNCHANGED);
+export function seteuid(euid: IntLike): number {
+  return isUnchanged(euid, 'euid') ? fail(C.EINVAL) : setresuid(UNCHANGED, euid, UNCHANGED);
 }
 
-export function setegid(egid: Int): number {
-  return setresgid(UNCHANGED, egid, UNCHANGED);
+export function setegid(egid: IntLike): number {
+  return isUnchanged(egid, 'egid') ? fail(C.EINVAL) : setresgid(UNCHANGED, egid, UNCHANGED);
 }
 
-export function setreuid(ruid: Int, euid: Int): number {
+export function setreuid(ruid: IntLike, euid: IntLike): number {
   return setIds(C.SYS_setreuid, int(ruid, 'ruid'), int(euid, 'euid'));
 }
 
-export function setregid(rgid: Int, egid: Int): number {
+export function setregid(rgid: IntLike, egid: IntLike): number {
   return setIds(C.SYS_setregid, int(rgid, 'rgid'), int(egid, 'egid'));
 }
 
-export function setresuid(ruid: Int, euid: Int, suid: Int): number {
+export function setresuid(ruid: IntLike, euid: IntLike, suid: IntLike): number {
   return setIds(C.SYS_setresuid, int(ruid, 'ruid'), int(euid, 'euid'), int(suid, 'suid'));
 }
 
-export function setresgid(rgid: Int, egid: Int, sgid: Int): number {
+export function setresgid(rgid: IntLike, egid: IntLike, sgid: IntLike): number {
   return setIds(C.SYS_setresgid, int(rgid, 'rgid'), int(egid, 'egid'), int(sgid, 'sgid'));
 }
 
-export function setgroups(size: Int, list: Word): number {
+export function setgroups(size: IntLike, list: Word): number {
   return setIds(C.SYS_setgroups, long(size, 'size'), input(list, 'list'));
 }
 
-export function setfsuid(fsuid: Int): number {
+export function setfsuid(fsuid: IntLike): number {
   return call(C.SYS_setfsuid, int(fsuid, 'fsuid'));
 }
 
-export function setfsgid(fsgid: Int): number {
+export function setfsgid(fsgid: IntLike): number {
   return call(C.SYS_setfsgid, int(fsgid, 'fsgid'));
 }
 

@@ -2,18 +2,18 @@
 
 import C = require('../generated');
 
-import { type Int, input, int, long, output } from '../arguments';
+import { type IntLike, input, int, long, output } from '../arguments';
 import { call } from '../call';
 import type { Word } from '../struct';
 
 /** `timeout` is a timespec, null, or the count that some operations take in its place. */
 export function futex(
   uaddr: Word,
-  op: Int,
-  val: Int,
+  op: IntLike,
+  val: IntLike,
   timeout: Word = null,
   uaddr2: Word = null,
-  val3: Int = 0,
+  val3: IntLike = 0,
 ): number {
   return call(
     C.SYS_futex,
@@ -26,7 +26,13 @@ export function futex(
   );
 }
 
-export function futex_waitv(waiters: Word, nr_futexes: Int, flags: Int, timeout: Word, clockid: Int): number {
+export function futex_waitv(
+  waiters: Word,
+  nr_futexes: IntLike,
+  flags: IntLike,
+  timeout: Word,
+  clockid: IntLike,
+): number {
   return call(
     C.SYS_futex_waitv,
     input(waiters, 'waiters'),
@@ -38,11 +44,11 @@ export function futex_waitv(waiters: Word, nr_futexes: Int, flags: Int, timeout:
 }
 
 /** The kernel goes on using `head`, so keep it, or put it in a mapping. */
-export function set_robust_list(head: Word, size: Int): number {
+export function set_robust_list(head: Word, size: IntLike): number {
   return call(C.SYS_set_robust_list, output(head, 'head'), long(size, 'size'));
 }
 
-export function get_robust_list(pid: Int, head_ptr: Word, sizep: Word): number {
+export function get_robust_list(pid: IntLike, head_ptr: Word, sizep: Word): number {
   return call(
     C.SYS_get_robust_list,
     int(pid, 'pid'),

@@ -2,27 +2,27 @@
 
 import C = require('../generated');
 
-import { bits, type Int, int, refuse, word } from '../arguments';
+import { type Argument, bits, type IntLike, int, refuse, word } from '../arguments';
 import { call } from '../call';
-import { type Pointer, sizeof } from '../struct';
+import { sizeof } from '../struct';
 import type { FieldType } from '../struct/types';
 
-export function ioctl(fd: Int, op: Int, arg: Pointer = 0): number {
+export function ioctl(fd: IntLike, op: IntLike, arg: Argument = 0): number {
   return call(C.SYS_ioctl, int(fd, 'fd'), bits(op, 'op'), word(arg, 'arg'));
 }
 
 /** A number, or a character such as `'T'`. */
-type Letter = Int | string;
+type Letter = IntLike | string;
 /** A struct type, a scalar such as `'u32'`, or a size in bytes. */
 type Sized = FieldType | number;
 
-function field(value: Int, name: string, mask: number, shift: number): number {
+function field(value: IntLike, name: string, mask: number, shift: number): number {
   if (int(value, name) & ~mask) refuse(RangeError, name, `0 to ${mask}`, value);
   return Number(value) << shift;
 }
 
-export function _IOC(dir: Int, type: Letter, nr: Int, size: Sized): number {
-  const letter = typeof type === 'string' && type.length === 1 ? type.charCodeAt(0) : (type as Int);
+export function _IOC(dir: IntLike, type: Letter, nr: IntLike, size: Sized): number {
+  const letter = typeof type === 'string' && type.length === 1 ? type.charCodeAt(0) : (type as IntLike);
   const request =
     field(dir, 'dir', C._IOC_DIRMASK, C._IOC_DIRSHIFT) |
     field(letter, 'type', C._IOC_TYPEMASK, C._IOC_TYPESHIFT) |
@@ -31,13 +31,13 @@ export function _IOC(dir: Int, type: Letter, nr: Int, size: Sized): number {
   return request >>> 0;
 }
 
-export const _IO = (type: Letter, nr: Int): number => _IOC(C._IOC_NONE, type, nr, 0);
-export const _IOR = (type: Letter, nr: Int, size: Sized): number => _IOC(C._IOC_READ, type, nr, size);
-export const _IOW = (type: Letter, nr: Int, size: Sized): number => _IOC(C._IOC_WRITE, type, nr, size);
-export const _IOWR = (type: Letter, nr: Int, size: Sized): number =>
+export const _IO = (type: Letter, nr: IntLike): number => _IOC(C._IOC_NONE, type, nr, 0);
+export const _IOR = (type: Letter, nr: IntLike, size: Sized): number => _IOC(C._IOC_READ, type, nr, size);
+export const _IOW = (type: Letter, nr: IntLike, size: Sized): number => _IOC(C._IOC_WRITE, type, nr, size);
+export const _IOWR = (type: Letter, nr: IntLike, size: Sized): number =>
   _IOC(C._IOC_READ | C._IOC_WRITE, type, nr, size);
 
-export const _IOC_DIR = (op: Int): number => (int(op, 'op') >>> C._IOC_DIRSHIFT) & C._IOC_DIRMASK;
-export const _IOC_TYPE = (op: Int): number => (int(op, 'op') >>> C._IOC_TYPESHIFT) & C._IOC_TYPEMASK;
-export const _IOC_NR = (op: Int): number => (int(op, 'op') >>> C._IOC_NRSHIFT) & C._IOC_NRMASK;
-export const _IOC_SIZE = (op: Int): number => (int(op, 'op') >>> C._IOC_SIZESHIFT) & C._IOC_SIZEMASK;
+export const _IOC_DIR = (op: IntLike): number => (int(op, 'op') >>> C._IOC_DIRSHIFT) & C._IOC_DIRMASK;
+export const _IOC_TYPE = (op: IntLike): number => (int(op, 'op') >>> C._IOC_TYPESHIFT) & C._IOC_TYPEMASK;
+export const _IOC_NR = (op: IntLike): number => (int(op, 'op') >>> C._IOC_NRSHIFT) & C._IOC_NRMASK;
+export const _IOC_SIZE = (op: IntLike): number => (int(op, 'op') >>> C._IOC_SIZESHIFT) & C._IOC_SIZEMASK;

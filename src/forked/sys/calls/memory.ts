@@ -2,7 +2,7 @@
 
 import C = require('../generated');
 
-import { bits, type Int, input, int, long, output, refuse } from '../arguments';
+import { bits, type Int, type IntLike, input, int, long, natural, output, refuse } from '../arguments';
 import { call, callWide, type Result } from '../call';
 import { native } from '../native';
 import { bytesOf, type Pointer, type Word } from '../struct';
@@ -17,11 +17,11 @@ export function getpagesize(): number {
 /** Returns the address. `memoryAt` gives a view of it. */
 export function mmap<Address extends Word>(
   addr: Address,
-  length: Int,
-  prot: Int,
-  flags: Int,
-  fd: Int,
-  offset: Int,
+  length: IntLike,
+  prot: IntLike,
+  flags: IntLike,
+  fd: IntLike,
+  offset: IntLike,
 ): Result<Address> {
   const where = [output(addr, 'addr'), long(length, 'length')];
   const how = [bits(prot, 'prot'), bits(flags, 'flags'), int(fd, 'fd'), long(offset, 'offset')];
@@ -30,9 +30,9 @@ export function mmap<Address extends Word>(
 
 export function mremap<Address extends Word, Target extends Word = null>(
   old_address: Address,
-  old_size: Int,
-  new_size: Int,
-  flags: Int,
+  old_size: IntLike,
+  new_size: IntLike,
+  flags: IntLike,
   new_address?: Target,
 ): Result<Address | Target> {
   const old = [output(old_address, 'old_address'), long(old_size, 'old_size')];
@@ -53,40 +53,41 @@ function addressFrom<Address>(hint: unknown, result: Int): Result<Address> {
   return result as Result<Address>;
 }
 
-export function munmap(addr: Word, length: Int): number {
+export function munmap(addr: Word, length: IntLike): number {
   return call(C.SYS_munmap, output(addr, 'addr'), long(length, 'length'));
 }
 
-export function mprotect(addr: Word, length: Int, prot: Int): number {
+export function mprotect(addr: Word, length: IntLike, prot: IntLike): number {
   return call(C.SYS_mprotect, output(addr, 'addr'), long(length, 'length'), bits(prot, 'prot'));
 }
 
-export function madvise(addr: Word, length: Int, advice: Int): number {
+export function madvise(addr: Word, length: IntLike, advice: IntLike): number {
   return call(C.SYS_madvise, output(addr, 'addr'), long(length, 'length'), int(advice, 'advice'));
 }
 
-export function msync(addr: Word, length: Int, flags: Int): number {
+export function msync(addr: Word, length: IntLike, flags: IntLike): number {
   return call(C.SYS_msync, output(addr, 'addr'), long(length, 'length'), int(flags, 'flags'));
 }
 
-export function mincore(addr: Word, length: Int, vec: Word): number {
-  const pages = Math.ceil(Number(long(length, 'length')) / native.pageSize);
-  return call(C.SYS_mincore, output(addr, 'addr'), length, output(vec, 'vec', pages));
+export function mincore(addr: Word, length: IntLike, vec: Word): number {
+  const size = BigInt.asIntN(64, BigInt(long(length, 'length')));
+  const pages = Math.ceil(Number(size) / native.pageSize);
+  return call(C.SYS_mincore, output(addr, 'addr'), size, output(vec, 'vec', pages));
 }
 
-export function mlock(addr: Word, length: Int): number {
+export function mlock(addr: Word, length: IntLike): number {
   return call(C.SYS_mlock, output(addr, 'addr'), long(length, 'length'));
 }
 
-export function mlock2(addr: Word, length: Int, flags: Int): number {
+export function mlock2(addr: Word, length: IntLike, flags: IntLike): number {
   return call(C.SYS_mlock2, output(addr, 'addr'), long(length, 'length'), int(flags, 'flags'));
 }
 
-export function munlock(addr: Word, length: Int): number {
+export function munlock(addr: Word, length: IntLike): number {
   return call(C.SYS_munlock, output(addr, 'addr'), long(length, 'length'));
 }
 
-export function mlockall(flags: Int): number {
+export function mlockall(flags: IntLike): number {
   return call(C.SYS_mlockall, int(flags, 'flags'));
 }
 
@@ -94,25 +95,25 @@ export function munlockall(): number {
   return call(C.SYS_munlockall);
 }
 
-export function mseal(addr: Word, length: Int, flags: Int): number {
+export function mseal(addr: Word, length: IntLike, flags: IntLike): number {
   return call(C.SYS_mseal, output(addr, 'addr'), long(length, 'length'), bits(flags, 'flags'));
 }
 
-export function memfd_create(name: Pointer, flags: Int): number {
+export function memfd_create(name: Pointer, flags: IntLike): number {
   return call(C.SYS_memfd_create, input(name, 'name'), int(flags, 'flags'));
 }
 
-export function userfaultfd(flags: Int): number {
+export function userfaultfd(flags: IntLike): number {
   return call(C.SYS_userfaultfd, int(flags, 'flags'));
 }
 
 export function process_vm_readv(
-  pid: Int,
+  pid: IntLike,
   local_iov: Word,
-  liovcnt: Int,
+  liovcnt: IntLike,
   remote_iov: Word,
-  riovcnt: Int,
-  flags: Int,
+  riovcnt: IntLike,
+  flags: IntLike,
 ): number {
   return call(
     C.SYS_process_vm_readv,
@@ -126,12 +127,12 @@ export function process_vm_readv(
 }
 
 export function process_vm_writev(
-  pid: Int,
+  pid: IntLike,
   local_iov: Word,
-  liovcnt: Int,
+  liovcnt: IntLike,
   remote_iov: Word,
-  riovcnt: Int,
-  flags: Int,
+  riovcnt: IntLike,
+  flags: IntLike,
 ): number {
   return call(
     C.SYS_process_vm_writev,
@@ -145,8 +146,8 @@ export function process_vm_writev(
 }
 
 /** Copies upwards, byte by byte. A fault runs its `sigaction` handler, which may mend the mapping and return. */
-export function memcpy(dest: Word, src: Pointer, n: Int): void {
-  native.copy(output(dest, 'dest', n), input(src, 'src', n), long(n, 'n'));
+export function memcpy(dest: Word, src: Pointer, n: IntLike): void {
+  native.copy(output(dest, 'dest', n), input(src, 'src', n), natural(n, 'n'));
 }
 
 /**
@@ -155,8 +156,8 @@ export function memcpy(dest: Word, src: Pointer, n: Int): void {
  * @example
  * EXPECT_EQ(SEGV_ACCERR, tryMemcpy(readOnlyPage, 'x', 1)?.si_code);
  */
-export function tryMemcpy(dest: Word, src: Pointer, n: Int): C.siginfo_t | null {
+export function tryMemcpy(dest: Word, src: Pointer, n: IntLike): C.siginfo_t | null {
   const fault = new C.siginfo_t();
-  native.tryCopy(output(dest, 'dest', n), input(src, 'src', n), long(n, 'n'), bytesOf(fault));
+  native.tryCopy(output(dest, 'dest', n), input(src, 'src', n), natural(n, 'n'), bytesOf(fault));
   return fault.si_signo ? fault : null;
 }

@@ -2,7 +2,7 @@
 
 import C = require('../generated');
 
-import { bits, type Int, input, int, lengthOf, long } from '../arguments';
+import { bits, type IntLike, input, int, lengthOf, long } from '../arguments';
 import { call } from '../call';
 import { stopCachingCwd } from '../cwd';
 import type { Pointer, Word } from '../struct';
@@ -11,7 +11,7 @@ export function mount(
   source: Pointer,
   target: Pointer,
   filesystemtype: Pointer,
-  mountflags: Int,
+  mountflags: IntLike,
   data: Pointer,
 ): number {
   return call(
@@ -28,7 +28,7 @@ export function umount(target: Pointer): number {
   return umount2(target, 0);
 }
 
-export function umount2(target: Pointer, flags: Int): number {
+export function umount2(target: Pointer, flags: IntLike): number {
   return call(C.SYS_umount2, input(target, 'target'), int(flags, 'flags'));
 }
 
@@ -37,16 +37,16 @@ export function pivot_root(new_root: Pointer, put_old: Pointer): number {
   return call(C.SYS_pivot_root, input(new_root, 'new_root'), input(put_old, 'put_old'));
 }
 
-export function open_tree(dirfd: Int, path: Pointer, flags: Int): number {
+export function open_tree(dirfd: IntLike, path: Pointer, flags: IntLike): number {
   return call(C.SYS_open_tree, int(dirfd, 'dirfd'), input(path, 'path'), int(flags, 'flags'));
 }
 
 export function move_mount(
-  from_dirfd: Int,
+  from_dirfd: IntLike,
   from_path: Pointer,
-  to_dirfd: Int,
+  to_dirfd: IntLike,
   to_path: Pointer,
-  flags: Int,
+  flags: IntLike,
 ): number {
   return call(
     C.SYS_move_mount,
@@ -59,11 +59,11 @@ export function move_mount(
 }
 
 export function mount_setattr(
-  dirfd: Int,
+  dirfd: IntLike,
   path: Pointer,
-  flags: Int,
+  flags: IntLike,
   attr: Word,
-  size: Int = lengthOf(attr, 'attr'),
+  size: IntLike = lengthOf(attr, 'attr'),
 ): number {
   return call(
     C.SYS_mount_setattr,
@@ -75,15 +75,15 @@ export function mount_setattr(
   );
 }
 
-export function fsopen(fsname: Pointer, flags: Int): number {
+export function fsopen(fsname: Pointer, flags: IntLike): number {
   return call(C.SYS_fsopen, input(fsname, 'fsname'), int(flags, 'flags'));
 }
 
-export function fspick(dirfd: Int, path: Pointer, flags: Int): number {
+export function fspick(dirfd: IntLike, path: Pointer, flags: IntLike): number {
   return call(C.SYS_fspick, int(dirfd, 'dirfd'), input(path, 'path'), int(flags, 'flags'));
 }
 
-export function fsconfig(fd: Int, cmd: Int, key: Pointer, value: Pointer, aux: Int): number {
+export function fsconfig(fd: IntLike, cmd: IntLike, key: Pointer, value: Pointer, aux: IntLike): number {
   return call(
     C.SYS_fsconfig,
     int(fd, 'fd'),
@@ -94,6 +94,6 @@ export function fsconfig(fd: Int, cmd: Int, key: Pointer, value: Pointer, aux: I
   );
 }
 
-export function fsmount(fsfd: Int, flags: Int, attr_flags: Int): number {
+export function fsmount(fsfd: IntLike, flags: IntLike, attr_flags: IntLike): number {
   return call(C.SYS_fsmount, int(fsfd, 'fsfd'), int(flags, 'flags'), int(attr_flags, 'attr_flags'));
 }

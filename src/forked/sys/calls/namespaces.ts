@@ -2,16 +2,16 @@
 
 import C = require('../generated');
 
-import { bits, type Int, input, int, lengthOf, long, output } from '../arguments';
+import { bits, type IntLike, input, int, lengthOf, long, output } from '../arguments';
 import { call } from '../call';
 import { stopCachingCwd } from '../cwd';
 import type { Pointer, Word } from '../struct';
 
-export function unshare(flags: Int): number {
+export function unshare(flags: IntLike): number {
   return call(C.SYS_unshare, bits(flags, 'flags'));
 }
 
-export function setns(fd: Int, nstype: Int): number {
+export function setns(fd: IntLike, nstype: IntLike): number {
   stopCachingCwd();
   return call(C.SYS_setns, int(fd, 'fd'), int(nstype, 'nstype'));
 }
@@ -20,6 +20,6 @@ export function uname(buf: Word): number {
   return call(C.SYS_uname, output(buf, 'buf', C.utsname.size));
 }
 
-export function sethostname(name: Pointer, size: Int = lengthOf(name, 'name')): number {
+export function sethostname(name: Pointer, size: IntLike = lengthOf(name, 'name')): number {
   return call(C.SYS_sethostname, input(name, 'name', size), long(size, 'size'));
 }

@@ -2,16 +2,16 @@
 
 import C = require('../generated');
 
-import { type Int, int, lengthOf, output, refuse } from '../arguments';
+import { type IntLike, int, lengthOf, natural, output, refuse } from '../arguments';
 import type { Init } from '../struct';
 import { bytesOf, type Memory } from '../struct';
 
-const roundUp = (length: Int, step: number): number => Math.ceil(int(length, 'length') / step) * step;
+const roundUp = (length: IntLike, step: number): number => Math.ceil(int(length, 'length') / step) * step;
 
-export const NLMSG_ALIGN = (length: Int): number => roundUp(length, C.NLMSG_ALIGNTO);
-export const NLMSG_LENGTH = (length: Int): number => C.NLMSG_HDRLEN + int(length, 'length');
-export const NLMSG_SPACE = (length: Int): number => NLMSG_ALIGN(NLMSG_LENGTH(length));
-export const NLA_ALIGN = (length: Int): number => roundUp(length, C.NLA_ALIGNTO);
+export const NLMSG_ALIGN = (length: IntLike): number => roundUp(length, C.NLMSG_ALIGNTO);
+export const NLMSG_LENGTH = (length: IntLike): number => C.NLMSG_HDRLEN + int(length, 'length');
+export const NLMSG_SPACE = (length: IntLike): number => NLMSG_ALIGN(NLMSG_LENGTH(length));
+export const NLA_ALIGN = (length: IntLike): number => roundUp(length, C.NLA_ALIGNTO);
 
 type Part = Memory | string;
 
@@ -30,7 +30,7 @@ export function packNetlink(header: Init<C.nlmsghdr>, ...parts: Part[]): Buffer 
 }
 
 /** An attribute of a value, a string with its NUL, or nested attributes. */
-export function packAttribute(type: Int, ...parts: Part[]): Buffer {
+export function packAttribute(type: IntLike, ...parts: Part[]): Buffer {
   const payload = join(parts);
   return padded(join([new C.nlattr({ nla_len: C.NLA_HDRLEN + payload.length, nla_type: type }), payload]));
 }
@@ -52,9 +52,9 @@ function split(memory: Memory, headerSize: number, lengthOfRecord: (rest: Buffer
 /** The messages in the first `length` bytes, which is what `recv` returned. They are views of `memory`. */
 export function unpackNetlink(
   memory: Memory,
-  length: Int = lengthOf(memory, 'memory'),
+  length: IntLike = lengthOf(memory, 'memory'),
 ): { header: C.nlmsghdr; data: Buffer }[] {
-  output(memory, 'memory', int(length, 'length'));
+  output(memory, 'memory', natural(length, 'length'));
   const received = bytesOf(memory).subarray(0, Number(length));
   return split(received, C.NLMSG_HDRLEN, (rest) => C.nlmsghdr.at(rest).nlmsg_len).map((message) => ({
     header: C.nlmsghdr.at(message),

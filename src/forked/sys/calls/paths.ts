@@ -2,25 +2,29 @@
 
 import C = require('../generated');
 
-import { type Int, input, int, lengthOf, long, output } from '../arguments';
+import { type IntLike, input, int, lengthOf, long, output } from '../arguments';
 import { call } from '../call';
 import { stopCachingCwd } from '../cwd';
+import { fail } from '../errno';
 import type { Pointer, Word } from '../struct';
 
-export function mkdir(path: Pointer, mode: Int): number {
+export function mkdir(path: Pointer, mode: IntLike): number {
   return mkdirat(C.AT_FDCWD, path, mode);
 }
 
-export function mkdirat(dirfd: Int, path: Pointer, mode: Int): number {
+export function mkdirat(dirfd: IntLike, path: Pointer, mode: IntLike): number {
   return call(C.SYS_mkdirat, int(dirfd, 'dirfd'), input(path, 'path'), int(mode, 'mode'));
 }
 
-export function mknod(path: Pointer, mode: Int, dev: Int): number {
+export function mknod(path: Pointer, mode: IntLike, dev: IntLike): number {
   return mknodat(C.AT_FDCWD, path, mode, dev);
 }
 
-export function mknodat(dirfd: Int, path: Pointer, mode: Int, dev: Int): number {
-  return call(C.SYS_mknodat, int(dirfd, 'dirfd'), input(path, 'path'), int(mode, 'mode'), int(dev, 'dev'));
+export function mknodat(dirfd: IntLike, path: Pointer, mode: IntLike, dev: IntLike): number {
+  const device = long(dev, 'dev');
+  // The kernel would drop the upper half.
+  if (device < 0 || device > C.UINT_MAX) return fail(C.EINVAL);
+  return call(C.SYS_mknodat, int(dirfd, 'dirfd'), input(path, 'path'), int(mode, 'mode'), device);
 }
 
 export function rmdir(path: Pointer): number {
@@ -31,7 +35,7 @@ export function unlink(path: Pointer): number {
   return unlinkat(C.AT_FDCWD, path, 0);
 }
 
-export function unlinkat(dirfd: Int, path: Pointer, flags: Int): number {
+export function unlinkat(dirfd: IntLike, path: Pointer, flags: IntLike): number {
   return call(C.SYS_unlinkat, int(dirfd, 'dirfd'), input(path, 'path'), int(flags, 'flags'));
 }
 
@@ -39,7 +43,13 @@ export function link(oldpath: Pointer, newpath: Pointer): number {
   return linkat(C.AT_FDCWD, oldpath, C.AT_FDCWD, newpath, 0);
 }
 
-export function linkat(olddirfd: Int, oldpath: Pointer, newdirfd: Int, newpath: Pointer, flags: Int): number {
+export function linkat(
+  olddirfd: IntLike,
+  oldpath: Pointer,
+  newdirfd: IntLike,
+  newpath: Pointer,
+  flags: IntLike,
+): number {
   return call(
     C.SYS_linkat,
     int(olddirfd, 'olddirfd'),
@@ -54,7 +64,7 @@ export function symlink(target: Pointer, linkpath: Pointer): number {
   return symlinkat(target, C.AT_FDCWD, linkpath);
 }
 
-export function symlinkat(target: Pointer, newdirfd: Int, linkpath: Pointer): number {
+export function symlinkat(target: Pointer, newdirfd: IntLike, linkpath: Pointer): number {
   return call(
     C.SYS_symlinkat,
     input(target, 'target'),
@@ -63,17 +73,22 @@ export function symlinkat(target: Pointer, newdirfd: Int, linkpath: Pointer): nu
   );
 }
 
-export function readlink(path: Pointer, buf: Word, bufsiz?: Int): number {
+export function readlink(path: Pointer, buf: Word, bufsiz?: IntLike): number {
   return readlinkat(C.AT_FDCWD, path, buf, bufsiz);
 }
 
-export function readlinkat(dirfd: Int, path: Pointer, buf: Word, bufsiz: Int = lengthOf(buf, 'buf')): number {
+export function readlinkat(
+  dirfd: IntLike,
+  path: Pointer,
+  buf: Word,
+  bufsiz: IntLike = lengthOf(buf, 'buf'),
+): number {
   return call(
     C.SYS_readlinkat,
     int(dirfd, 'dirfd'),
     input(path, 'path'),
     output(buf, 'buf', bufsiz),
-    int(bufsiz, 'bufsiz'),
+    long(bufsiz, 'bufsiz'),
   );
 }
 
@@ -81,7 +96,7 @@ export function rename(oldpath: Pointer, newpath: Pointer): number {
   return renameat(C.AT_FDCWD, oldpath, C.AT_FDCWD, newpath);
 }
 
-export function renameat(olddirfd: Int, oldpath: Pointer, newdirfd: Int, newpath: Pointer): number {
+export function renameat(olddirfd: IntLike, oldpath: Pointer, newdirfd: IntLike, newpath: Pointer): number {
   return call(
     C.SYS_renameat,
     int(olddirfd, 'olddirfd'),
@@ -92,11 +107,11 @@ export function renameat(olddirfd: Int, oldpath: Pointer, newdirfd: Int, newpath
 }
 
 export function renameat2(
-  olddirfd: Int,
+  olddirfd: IntLike,
   oldpath: Pointer,
-  newdirfd: Int,
+  newdirfd: IntLike,
   newpath: Pointer,
-  flags: Int,
+  flags: IntLike,
 ): number {
   return call(
     C.SYS_renameat2,
@@ -108,7 +123,7 @@ export function renameat2(
   );
 }
 
-export function truncate(path: Pointer, length: Int): number {
+export function truncate(path: Pointer, length: IntLike): number {
   return call(C.SYS_truncate, input(path, 'path'), long(length, 'length'));
 }
 
@@ -117,7 +132,7 @@ export function chdir(path: Pointer): number {
   return call(C.SYS_chdir, input(path, 'path'));
 }
 
-export function fchdir(fd: Int): number {
+export function fchdir(fd: IntLike): number {
   stopCachingCwd();
   return call(C.SYS_fchdir, int(fd, 'fd'));
 }
@@ -128,6 +143,6 @@ export function chroot(path: Pointer): number {
 }
 
 /** Returns the length with its NUL, as the kernel does. */
-export function getcwd(buf: Word, size: Int = lengthOf(buf, 'buf')): number {
+export function getcwd(buf: Word, size: IntLike = lengthOf(buf, 'buf')): number {
   return call(C.SYS_getcwd, output(buf, 'buf', size), long(size, 'size'));
 }

@@ -2,7 +2,7 @@
 
 import C = require('../generated');
 
-import { type Int, input, int, long, output } from '../arguments';
+import { type IntLike, input, int, long, output } from '../arguments';
 import { call } from '../call';
 import type { Pointer, Word } from '../struct';
 
@@ -10,15 +10,22 @@ export function pipe(pipefd: Word): number {
   return pipe2(pipefd, 0);
 }
 
-export function pipe2(pipefd: Word, flags: Int): number {
+export function pipe2(pipefd: Word, flags: IntLike): number {
   return call(C.SYS_pipe2, output(pipefd, 'pipefd', 8), int(flags, 'flags'));
 }
 
-export function mkfifo(path: Pointer, mode: Int): number {
+export function mkfifo(path: Pointer, mode: IntLike): number {
   return call(C.SYS_mknodat, C.AT_FDCWD, input(path, 'path'), int(mode, 'mode') | C.S_IFIFO, 0);
 }
 
-export function splice(fd_in: Int, off_in: Word, fd_out: Int, off_out: Word, size: Int, flags: Int): number {
+export function splice(
+  fd_in: IntLike,
+  off_in: Word,
+  fd_out: IntLike,
+  off_out: Word,
+  size: IntLike,
+  flags: IntLike,
+): number {
   return call(
     C.SYS_splice,
     int(fd_in, 'fd_in'),
@@ -30,11 +37,11 @@ export function splice(fd_in: Int, off_in: Word, fd_out: Int, off_out: Word, siz
   );
 }
 
-export function tee(fd_in: Int, fd_out: Int, size: Int, flags: Int): number {
+export function tee(fd_in: IntLike, fd_out: IntLike, size: IntLike, flags: IntLike): number {
   return call(C.SYS_tee, int(fd_in, 'fd_in'), int(fd_out, 'fd_out'), long(size, 'size'), int(flags, 'flags'));
 }
 
-export function vmsplice(fd: Int, iov: Word, nr_segs: Int, flags: Int): number {
+export function vmsplice(fd: IntLike, iov: Word, nr_segs: IntLike, flags: IntLike): number {
   return call(
     C.SYS_vmsplice,
     int(fd, 'fd'),

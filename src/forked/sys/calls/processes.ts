@@ -3,7 +3,7 @@
 import C = require('../generated');
 
 import { addressOf } from '../address';
-import { type Int, input, int, long, refuse, word } from '../arguments';
+import { type Argument, type IntLike, input, int, long, refuse, word } from '../arguments';
 import { call } from '../call';
 import { runAtEnd } from '../concurrency/hooks';
 import { native, type Register } from '../native';
@@ -21,15 +21,15 @@ export function gettid(): number {
   return call(C.SYS_gettid);
 }
 
-export function getpgid(pid: Int): number {
+export function getpgid(pid: IntLike): number {
   return call(C.SYS_getpgid, int(pid, 'pid'));
 }
 
-export function setpgid(pid: Int, pgid: Int): number {
+export function setpgid(pid: IntLike, pgid: IntLike): number {
   return call(C.SYS_setpgid, int(pid, 'pid'), int(pgid, 'pgid'));
 }
 
-export function getsid(pid: Int): number {
+export function getsid(pid: IntLike): number {
   return call(C.SYS_getsid, int(pid, 'pid'));
 }
 
@@ -37,15 +37,15 @@ export function setsid(): number {
   return call(C.SYS_setsid);
 }
 
-export function pidfd_open(pid: Int, flags: Int): number {
+export function pidfd_open(pid: IntLike, flags: IntLike): number {
   return call(C.SYS_pidfd_open, int(pid, 'pid'), int(flags, 'flags'));
 }
 
-export function pidfd_getfd(pidfd: Int, targetfd: Int, flags: Int): number {
+export function pidfd_getfd(pidfd: IntLike, targetfd: IntLike, flags: IntLike): number {
   return call(C.SYS_pidfd_getfd, int(pidfd, 'pidfd'), int(targetfd, 'targetfd'), int(flags, 'flags'));
 }
 
-export function kcmp(pid1: Int, pid2: Int, type: Int, idx1: Int, idx2: Pointer): number {
+export function kcmp(pid1: IntLike, pid2: IntLike, type: IntLike, idx1: IntLike, idx2: Argument): number {
   return call(
     C.SYS_kcmp,
     int(pid1, 'pid1'),
@@ -61,7 +61,7 @@ export function acct(path: Pointer): number {
 }
 
 /** Ends the process with no cleanups and no teardown. It waits only for threads that are neither joined nor detached. */
-export function _exit(status: Int): never {
+export function _exit(status: IntLike): never {
   const code = int(status, 'status');
   runAtEnd();
   return native.exit(code);
@@ -94,7 +94,13 @@ export function execv(path: Pointer, argv: Strings): number {
   return execve(path, argv, environment);
 }
 
-export function execveat(dirfd: Int, path: Pointer, argv: Strings, envp: Strings, flags: Int): number {
+export function execveat(
+  dirfd: IntLike,
+  path: Pointer,
+  argv: Strings,
+  envp: Strings,
+  flags: IntLike,
+): number {
   const lists = [stringArray(argv, 'argv'), stringArray(envp, 'envp')];
   return call(C.SYS_execveat, int(dirfd, 'dirfd'), input(path, 'path'), ...lists, int(flags, 'flags'));
 }

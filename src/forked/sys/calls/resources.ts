@@ -2,19 +2,21 @@
 
 import C = require('../generated');
 
-import { type Int, input, int, long, output, refuse } from '../arguments';
+import { memoryAt } from '../address';
+import { atMostInt, type IntLike, input, int, long, output, refuse } from '../arguments';
 import { call } from '../call';
+import { bitsOf } from '../native';
 import { bytesOf, type Memory, type Word } from '../struct';
 
-export function getrlimit(resource: Int, rlim: Word): number {
+export function getrlimit(resource: IntLike, rlim: Word): number {
   return call(C.SYS_prlimit64, 0, int(resource, 'resource'), 0, output(rlim, 'rlim', C.rlimit.size));
 }
 
-export function setrlimit(resource: Int, rlim: Word): number {
+export function setrlimit(resource: IntLike, rlim: Word): number {
   return call(C.SYS_prlimit64, 0, int(resource, 'resource'), input(rlim, 'rlim', C.rlimit.size), 0);
 }
 
-export function prlimit(pid: Int, resource: Int, new_limit: Word, old_limit: Word): number {
+export function prlimit(pid: IntLike, resource: IntLike, new_limit: Word, old_limit: Word): number {
   return call(
     C.SYS_prlimit64,
     int(pid, 'pid'),
@@ -24,7 +26,7 @@ export function prlimit(pid: Int, resource: Int, new_limit: Word, old_limit: Wor
   );
 }
 
-export function getrusage(who: Int, usage: Word): number {
+export function getrusage(who: IntLike, usage: Word): number {
   return call(C.SYS_getrusage, int(who, 'who'), output(usage, 'usage', C.rusage.size));
 }
 
@@ -32,7 +34,7 @@ export function sysinfo(info: Word): number {
   return call(C.SYS_sysinfo, output(info, 'info', C.struct_sysinfo.size));
 }
 
-export function getrandom(buf: Word, size: Int, flags: Int): number {
+export function getrandom(buf: Word, size: IntLike, flags: IntLike): number {
   return call(C.SYS_getrandom, output(buf, 'buf', size), long(size, 'size'), int(flags, 'flags'));
 }
 
@@ -45,11 +47,11 @@ export function sched_yield(): number {
   return call(C.SYS_sched_yield);
 }
 
-export function sched_getscheduler(pid: Int): number {
+export function sched_getscheduler(pid: IntLike): number {
   return call(C.SYS_sched_getscheduler, int(pid, 'pid'));
 }
 
-export function sched_setscheduler(pid: Int, policy: Int, param: Word): number {
+export function sched_setscheduler(pid: IntLike, policy: IntLike, param: Word): number {
   return call(
     C.SYS_sched_setscheduler,
     int(pid, 'pid'),
@@ -58,7 +60,7 @@ export function sched_setscheduler(pid: Int, policy: Int, param: Word): number {
   );
 }
 
-export function sched_setaffinity(pid: Int, cpusetsize: Int, mask: Word): number {
+export function sched_setaffinity(pid: IntLike, cpusetsize: IntLike, mask: Word): number {
   return call(
     C.SYS_sched_setaffinity,
     int(pid, 'pid'),
@@ -68,15 +70,16 @@ export function sched_setaffinity(pid: Int, cpusetsize: Int, mask: Word): number
 }
 
 /** Returns 0 and clears what the kernel did not fill, as libc does. */
-export function sched_getaffinity(pid: Int, cpusetsize: Int, mask: Word): number {
+export function sched_getaffinity(pid: IntLike, cpusetsize: IntLike, mask: Word): number {
   const set = output(mask, 'mask', cpusetsize);
-  const filled = call(C.SYS_sched_getaffinity, int(pid, 'pid'), long(cpusetsize, 'cpusetsize'), set);
+  const size = atMostInt(cpusetsize, 'cpusetsize');
+  const filled = call(C.SYS_sched_getaffinity, int(pid, 'pid'), size, set);
   if (filled < 0) return filled;
-  if (ArrayBuffer.isView(set)) bytesOf(set).fill(0, filled, Number(cpusetsize));
+  memoryAt(bitsOf(set), size).fill(0, filled);
   return 0;
 }
 
-function cpuIn(set: Memory, cpu: Int): [byte: number, bit: number] {
+function cpuIn(set: Memory, cpu: IntLike): [byte: number, bit: number] {
   const index = int(cpu, 'cpu');
   if (index >>> 3 >= bytesOf(set).length) refuse(RangeError, 'cpu', 'within the set', cpu);
   return [index >> 3, 1 << (index & 7)];
@@ -86,17 +89,17 @@ export function CPU_ZERO(set: Memory): void {
   bytesOf(set).fill(0);
 }
 
-export function CPU_SET(cpu: Int, set: Memory): void {
+export function CPU_SET(cpu: IntLike, set: Memory): void {
   const [byte, bit] = cpuIn(set, cpu);
   bytesOf(set)[byte] |= bit;
 }
 
-export function CPU_CLR(cpu: Int, set: Memory): void {
+export function CPU_CLR(cpu: IntLike, set: Memory): void {
   const [byte, bit] = cpuIn(set, cpu);
   bytesOf(set)[byte] &= ~bit;
 }
 
-export function CPU_ISSET(cpu: Int, set: Memory): boolean {
+export function CPU_ISSET(cpu: IntLike, set: Memory): boolean {
   const [byte, bit] = cpuIn(set, cpu);
   return (bytesOf(set)[byte] & bit) !== 0;
 }

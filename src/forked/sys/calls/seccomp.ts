@@ -2,16 +2,16 @@
 
 import C = require('../generated');
 
-import { type Int, int, output, word } from '../arguments';
+import { type Argument, type IntLike, int, output, word } from '../arguments';
 import { call } from '../call';
-import type { Pointer, Word } from '../struct';
+import type { Word } from '../struct';
 
 export function prctl(
-  op: Int,
-  arg2: Pointer = 0,
-  arg3: Pointer = 0,
-  arg4: Pointer = 0,
-  arg5: Pointer = 0,
+  op: IntLike,
+  arg2: Argument = 0,
+  arg3: Argument = 0,
+  arg4: Argument = 0,
+  arg5: Argument = 0,
 ): number {
   return call(
     C.SYS_prctl,
@@ -23,7 +23,7 @@ export function prctl(
   );
 }
 
-export function seccomp(operation: Int, flags: Int, args: Word): number {
+export function seccomp(operation: IntLike, flags: IntLike, args: Word): number {
   return call(C.SYS_seccomp, int(operation, 'operation'), int(flags, 'flags'), output(args, 'args'));
 }
 
@@ -35,10 +35,10 @@ export interface BpfInstruction {
   k: number;
 }
 
-export function BPF_JUMP(code: Int, k: Int, jt: Int, jf: Int): BpfInstruction {
+export function BPF_JUMP(code: IntLike, k: IntLike, jt: IntLike, jf: IntLike): BpfInstruction {
   return { code: int(code, 'code'), jt: int(jt, 'jt'), jf: int(jf, 'jf'), k: int(k, 'k') };
 }
 
-export function BPF_STMT(code: Int, k: Int): BpfInstruction {
+export function BPF_STMT(code: IntLike, k: IntLike): BpfInstruction {
   return BPF_JUMP(code, k, 0, 0);
 }

@@ -2,7 +2,7 @@
 
 import C = require('../generated');
 
-import { type Int, input, int, lengthOf, long, output, times, viewOf } from '../arguments';
+import { type IntLike, input, int, lengthOf, long, output, times, viewOf } from '../arguments';
 import { call } from '../call';
 import { bytesOf, type Pointer, type Word } from '../struct';
 
@@ -17,11 +17,11 @@ function lengthIn(length: Word): number {
   return view && view.byteLength >= 4 ? Math.max(0, bytesOf(view).readInt32LE()) : 0;
 }
 
-export function socket(domain: Int, type: Int, protocol: Int): number {
+export function socket(domain: IntLike, type: IntLike, protocol: IntLike): number {
   return call(C.SYS_socket, int(domain, 'domain'), int(type, 'type'), int(protocol, 'protocol'));
 }
 
-export function socketpair(domain: Int, type: Int, protocol: Int, sv: Word): number {
+export function socketpair(domain: IntLike, type: IntLike, protocol: IntLike, sv: Word): number {
   return call(
     C.SYS_socketpair,
     int(domain, 'domain'),
@@ -31,19 +31,19 @@ export function socketpair(domain: Int, type: Int, protocol: Int, sv: Word): num
   );
 }
 
-export function bind(sockfd: Int, addr: Word, addrlen: Int = lengthOf(addr, 'addr')): number {
+export function bind(sockfd: IntLike, addr: Word, addrlen: IntLike = lengthOf(addr, 'addr')): number {
   return call(C.SYS_bind, int(sockfd, 'sockfd'), input(addr, 'addr'), int(addrlen, 'addrlen'));
 }
 
-export function connect(sockfd: Int, addr: Word, addrlen: Int = lengthOf(addr, 'addr')): number {
+export function connect(sockfd: IntLike, addr: Word, addrlen: IntLike = lengthOf(addr, 'addr')): number {
   return call(C.SYS_connect, int(sockfd, 'sockfd'), input(addr, 'addr'), int(addrlen, 'addrlen'));
 }
 
-export function listen(sockfd: Int, backlog: Int): number {
+export function listen(sockfd: IntLike, backlog: IntLike): number {
   return call(C.SYS_listen, int(sockfd, 'sockfd'), int(backlog, 'backlog'));
 }
 
-export function accept(sockfd: Int, addr: Word = null, addrlen: Word = lengthFor(addr, 'addr')): number {
+export function accept(sockfd: IntLike, addr: Word = null, addrlen: Word = lengthFor(addr, 'addr')): number {
   return call(
     C.SYS_accept,
     int(sockfd, 'sockfd'),
@@ -52,7 +52,7 @@ export function accept(sockfd: Int, addr: Word = null, addrlen: Word = lengthFor
   );
 }
 
-export function accept4(sockfd: Int, addr: Word, addrlen: Word, flags: Int): number {
+export function accept4(sockfd: IntLike, addr: Word, addrlen: Word, flags: IntLike): number {
   return call(
     C.SYS_accept4,
     int(sockfd, 'sockfd'),
@@ -62,11 +62,11 @@ export function accept4(sockfd: Int, addr: Word, addrlen: Word, flags: Int): num
   );
 }
 
-export function shutdown(sockfd: Int, how: Int): number {
+export function shutdown(sockfd: IntLike, how: IntLike): number {
   return call(C.SYS_shutdown, int(sockfd, 'sockfd'), int(how, 'how'));
 }
 
-export function getsockname(sockfd: Int, addr: Word, addrlen: Word = lengthFor(addr, 'addr')): number {
+export function getsockname(sockfd: IntLike, addr: Word, addrlen: Word = lengthFor(addr, 'addr')): number {
   return call(
     C.SYS_getsockname,
     int(sockfd, 'sockfd'),
@@ -75,7 +75,7 @@ export function getsockname(sockfd: Int, addr: Word, addrlen: Word = lengthFor(a
   );
 }
 
-export function getpeername(sockfd: Int, addr: Word, addrlen: Word = lengthFor(addr, 'addr')): number {
+export function getpeername(sockfd: IntLike, addr: Word, addrlen: Word = lengthFor(addr, 'addr')): number {
   return call(
     C.SYS_getpeername,
     int(sockfd, 'sockfd'),
@@ -85,11 +85,11 @@ export function getpeername(sockfd: Int, addr: Word, addrlen: Word = lengthFor(a
 }
 
 export function setsockopt(
-  sockfd: Int,
-  level: Int,
-  optname: Int,
+  sockfd: IntLike,
+  level: IntLike,
+  optname: IntLike,
   optval: Pointer,
-  optlen: Int = lengthOf(optval, 'optval'),
+  optlen: IntLike = lengthOf(optval, 'optval'),
 ): number {
   return call(
     C.SYS_setsockopt,
@@ -102,9 +102,9 @@ export function setsockopt(
 }
 
 export function getsockopt(
-  sockfd: Int,
-  level: Int,
-  optname: Int,
+  sockfd: IntLike,
+  level: IntLike,
+  optname: IntLike,
   optval: Word,
   optlen: Word = lengthFor(optval, 'optval'),
 ): number {
@@ -118,21 +118,21 @@ export function getsockopt(
   );
 }
 
-export function send(sockfd: Int, buf: Pointer, size: Int, flags: Int): number {
+export function send(sockfd: IntLike, buf: Pointer, size: IntLike, flags: IntLike): number {
   return sendto(sockfd, buf, size, flags, null, 0);
 }
 
-export function recv(sockfd: Int, buf: Word, size: Int, flags: Int): number {
+export function recv(sockfd: IntLike, buf: Word, size: IntLike, flags: IntLike): number {
   return recvfrom(sockfd, buf, size, flags, null, null);
 }
 
 export function sendto(
-  sockfd: Int,
+  sockfd: IntLike,
   buf: Pointer,
-  size: Int,
-  flags: Int,
+  size: IntLike,
+  flags: IntLike,
   dest_addr: Word,
-  addrlen: Int = lengthOf(dest_addr, 'dest_addr'),
+  addrlen: IntLike = lengthOf(dest_addr, 'dest_addr'),
 ): number {
   return call(
     C.SYS_sendto,
@@ -146,10 +146,10 @@ export function sendto(
 }
 
 export function recvfrom(
-  sockfd: Int,
+  sockfd: IntLike,
   buf: Word,
-  size: Int,
-  flags: Int,
+  size: IntLike,
+  flags: IntLike,
   src_addr: Word,
   addrlen: Word = lengthFor(src_addr, 'src_addr'),
 ): number {
@@ -164,15 +164,15 @@ export function recvfrom(
   );
 }
 
-export function sendmsg(sockfd: Int, msg: Word, flags: Int): number {
+export function sendmsg(sockfd: IntLike, msg: Word, flags: IntLike): number {
   return call(C.SYS_sendmsg, int(sockfd, 'sockfd'), input(msg, 'msg', C.msghdr.size), int(flags, 'flags'));
 }
 
-export function recvmsg(sockfd: Int, msg: Word, flags: Int): number {
+export function recvmsg(sockfd: IntLike, msg: Word, flags: IntLike): number {
   return call(C.SYS_recvmsg, int(sockfd, 'sockfd'), output(msg, 'msg', C.msghdr.size), int(flags, 'flags'));
 }
 
-export function sendmmsg(sockfd: Int, msgvec: Word, n: Int, flags: Int): number {
+export function sendmmsg(sockfd: IntLike, msgvec: Word, n: IntLike, flags: IntLike): number {
   return call(
     C.SYS_sendmmsg,
     int(sockfd, 'sockfd'),
@@ -182,7 +182,7 @@ export function sendmmsg(sockfd: Int, msgvec: Word, n: Int, flags: Int): number 
   );
 }
 
-export function recvmmsg(sockfd: Int, msgvec: Word, n: Int, flags: Int, timeout: Word): number {
+export function recvmmsg(sockfd: IntLike, msgvec: Word, n: IntLike, flags: IntLike, timeout: Word): number {
   return call(
     C.SYS_recvmmsg,
     int(sockfd, 'sockfd'),

@@ -2,7 +2,7 @@
 
 import C = require('../generated');
 
-import { type Int, int, output } from '../arguments';
+import { type IntLike, int, output } from '../arguments';
 import { call } from '../call';
 import type { Word } from '../struct';
 
@@ -11,11 +11,11 @@ export function wait(wstatus: Word): number {
 }
 
 /** Fills `wstatus`, an `Int32Array` of one element, unless it is null. */
-export function waitpid(pid: Int, wstatus: Word, options: Int): number {
+export function waitpid(pid: IntLike, wstatus: Word, options: IntLike): number {
   return wait4(pid, wstatus, options, null);
 }
 
-export function wait4(pid: Int, wstatus: Word, options: Int, rusage: Word): number {
+export function wait4(pid: IntLike, wstatus: Word, options: IntLike, rusage: Word): number {
   return call(
     C.SYS_wait4,
     int(pid, 'pid'),
@@ -25,7 +25,13 @@ export function wait4(pid: Int, wstatus: Word, options: Int, rusage: Word): numb
   );
 }
 
-export function waitid(idtype: Int, id: Int, infop: Word, options: Int, rusage: Word = null): number {
+export function waitid(
+  idtype: IntLike,
+  id: IntLike,
+  infop: Word,
+  options: IntLike,
+  rusage: Word = null,
+): number {
   return call(
     C.SYS_waitid,
     int(idtype, 'idtype'),
@@ -37,7 +43,7 @@ export function waitid(idtype: Int, id: Int, infop: Word, options: Int, rusage: 
 }
 
 /** The status itself, or the array that `waitpid` filled. */
-type Status = Int | Int32Array;
+type Status = IntLike | Int32Array;
 
 const SIGNAL_MASK = 0x7f;
 const CORE_FLAG = 0x80;

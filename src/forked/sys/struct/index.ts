@@ -4,4 +4,4 @@ export { bindings } from './bindings';
 export { struct, union } from './declare';
 export { bytesOf, cString } from './memory';
 export { offsetof, sizeof } from './struct-type';
-export type { Bytes, CArray, Init, Memory, Pointer, Struct, StructType, Word } from './types';
+export type { Bytes, CArray, Init, IntLike, Memory, Pointer, Struct, StructType, Word } from './types';

@@ -20,6 +20,7 @@ const MAX_ERRNO = 4095;
 
 /** Takes both the signed and the unsigned reading of `width` bits, as `-1` and `A | B` must fit a `u32`. */
 function checkInteger(value: unknown, width: number, where: string): number | bigint {
+  if (typeof value === 'boolean') return Number(value);
   if (typeof value !== 'number' && typeof value !== 'bigint') {
     throw new TypeError(`${where} takes an integer, not ${show(value)}`);
   }
@@ -77,8 +78,10 @@ const u64: Codec = {
 
 const ptr: Codec = {
   ...u64,
-  write: (view, offset, value, where) =>
-    u64.write(view, offset, typeof value === 'string' ? Buffer.from(`${value}\0`) : value, where),
+  write(view, offset, value, where) {
+    if (typeof value === 'boolean') throw new TypeError(`${where} takes a pointer, not ${value}`);
+    u64.write(view, offset, typeof value === 'string' ? Buffer.from(`${value}\0`) : value, where);
+  },
 };
 
 function float(name: 'Float32' | 'Float64', size: number): Codec {

@@ -4,6 +4,11 @@ import type { Integer, Scalar } from '../../../shared/bindings-format';
 
 export type { Integer, NarrowInteger, Scalar } from '../../../shared/bindings-format';
 
+/** An integer of any C type. A number must be exact, so beyond 2 ** 53 it has to be a bigint. */
+export type Int = number | bigint;
+/** What an integer argument or field takes. A boolean is 1 or 0, as in C. */
+export type IntLike = Int | boolean;
+
 /** The key under which a struct or an array gives its memory. */
 export const BYTES: unique symbol = Symbol.for('ktest.bytes');
 
@@ -28,9 +33,9 @@ export type Pointer = Word | string;
 
 /** What may be stored in a field that reads as `T`. Whatever it leaves out becomes zero. */
 export type Init<T> = T extends number
-  ? number | bigint
+  ? IntLike
   : T extends bigint
-    ? Pointer
+    ? Pointer | boolean
     : T extends Bytes
       ? string | Memory | readonly number[]
       : T extends CArray<infer Element>

@@ -5,7 +5,7 @@ import { existsSync } from 'node:fs';
 import { ASSERT_EQ, EXPECT_EQ, EXPECT_ERRNO, EXPECT_STREQ, EXPECT_TRUE, test } from 'ktest';
 import { addressOf, clone, clone_args, clone3, close, errno, errnoName, execv, execve, fstat, getpid } from 'ktest/sys';
 import { getsockname, in_addr, lseek, memfd_create, memoryAt, mmap, open, pipe, read, setErrno } from 'ktest/sys';
-import { sigprocmask, sizeof, strerror, syscall, syscall64, write } from 'ktest/sys';
+import { memcpy, sigprocmask, sizeof, strerror, syscall, syscall64, unpackNetlink, write } from 'ktest/sys';
 import { CLONE_ARGS_SIZE_VER0, CLONE_SETTLS, CLONE_VM, EAGAIN, EBADF, EDEADLK, EFAULT, EHWPOISON } from 'ktest/sys';
 import { EINVAL, EKEYREVOKED, ENOEXEC, EOPNOTSUPP, MAP_ANONYMOUS, MAP_FAILED, MAP_PRIVATE } from 'ktest/sys';
 import { O_RDONLY, PROT_READ, SEEK_CUR, SEEK_SET, SIG_BLOCK, SIGCHLD, SYS_clone, SYS_clone3 } from 'ktest/sys';
@@ -66,14 +66,16 @@ test('impossible arguments are named', () => {
     [() => pipe(new Int32Array(1)), 'RangeError', /^pipe: pipefd must be 8 bytes long/],
     [() => read(0, 'text' as never, 1), 'TypeError', /^read: buf/],
     [() => read(0, Buffer.alloc(4), 5), 'RangeError', /^read: buf must be 5 bytes long/],
-    [() => read(0, Buffer.alloc(4), -1), 'RangeError', /^read: buf/],
+    [() => memcpy(Buffer.alloc(4), 'x', -1), 'RangeError', /^memcpy: n must be 0 or more/],
+    [() => unpackNetlink(Buffer.alloc(32), -1), 'RangeError', /^unpackNetlink: length must be 0 or more/],
+    [() => pipe(true as never), 'TypeError', /^pipe: pipefd/],
     [() => read(0, Buffer.alloc(4), 'x' as never), 'TypeError', /^read: count/],
     [() => write(1, 4096), 'TypeError', /^write: buf/],
     [() => getsockname(0, Buffer.alloc(4), Int32Array.of(16)), 'RangeError', /^getsockname: addr/],
     [() => lseek(0, 2 ** 53, 0), 'TypeError', /^lseek: offset must be a bigint/],
     [() => execv('/x', ['x', 1 as never]), 'TypeError', /^execv: argv/],
     [() => WIFEXITED(undefined as never), 'TypeError', /^WIFEXITED: status/],
-    [() => syscall(SYS_getpid, 0, true as never), 'TypeError', /^syscall: argument 2/],
+    [() => syscall(SYS_getpid, 0, {} as never), 'TypeError', /^syscall: argument 2/],
     [() => syscall(SYS_getpid, undefined as never), 'TypeError', /^syscall: argument 1/],
     [() => syscall(SYS_getpid, 2n ** 64n), 'RangeError', /^syscall: argument 1 must be within 64 bits/],
     [() => syscall(SYS_getpid, 1, 2, 3, 4, 5, 6, 7), 'TypeError', /six at most/],
