@@ -35,9 +35,9 @@ async function dispatch([first = '', ...rest]: string[]): Promise<number> {
   return runCommand('run', first || rest.length ? [first, ...rest] : []);
 }
 
-export function exitWith(work: Promise<number>): void {
-  // Stays 1 unless the work finishes and says otherwise.
-  process.exitCode = 1;
+export function exitWith(work: Promise<number>, failure = 1): void {
+  // Stays so unless the work finishes and says otherwise.
+  process.exitCode = failure;
   work.then(
     (code) => {
       process.exitCode = code;
@@ -46,4 +46,8 @@ export function exitWith(work: Promise<number>): void {
   );
 }
 
-export const start = (args: string[]): void => exitWith(dispatch(args));
+/** Ends `git bisect run`, to which 1 would mean a bad commit. */
+const ABORT_BISECTION = 255;
+
+export const start = (args: string[]): void =>
+  exitWith(dispatch(args), args.includes('--bisect') ? ABORT_BISECTION : 1);

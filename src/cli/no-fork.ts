@@ -76,7 +76,7 @@ function* runHere(options: RunOptions, emit: Emit): Steps {
   const [thisCase, declared] = [cases[planned.index], described[planned.index]];
   const machine = new Machine(options.kconfig);
 
-  const ledger = new Ledger(plan, release(), options, {}, emit);
+  const ledger = new Ledger(plan, { kernel: release() }, options, {}, emit);
   const entry = ledger.startNext();
   log = entry.log;
   early.forEach(log);

@@ -22,8 +22,12 @@ export function withTarget<T>(
   work: (session: Session, target: Target) => Promise<T>,
 ): Promise<T> {
   return withSession(options, warn, async (session) => {
-    const { kernel } = options;
+    const { kernel, build } = options;
     options.onSession?.(session);
+    if (build)
+      return (await import('../vm/build')).withBuiltKernel(session, { ...options, build }, (target) =>
+        work(session, target),
+      );
     if (kernel)
       return (await import('../vm')).withGuests(session, { ...options, kernel }, (target) =>
         work(session, target),
@@ -62,6 +66,7 @@ export async function main(options: RunRequest): Promise<number> {
   if (options.list) return (await import('./list')).main(options);
   if (options.json) throw new UserError('--json goes with `ktest list`; for results, use --reporter json');
   if (options.noFork) return (await import('./no-fork')).restartWithoutForking(options);
+  if (options.build) return (await import('./build')).main(options);
   if (options.watch) return (await import('./watch')).watch(options);
   return runOnce(options);
 }

@@ -1,7 +1,14 @@
 // The account of a run, wherever its cases run: which are still to start, their events in the plan's order, and
 // the totals. It formats nothing.
 
-import { countFailures, type Emit, emptyTotals, isFailure, type Totals } from '../shared/events';
+import {
+  countFailures,
+  type Emit,
+  emptyTotals,
+  isFailure,
+  type RunStartEvent,
+  type Totals,
+} from '../shared/events';
 import { groupBy } from '../shared/util/group-by';
 import { OrderedEvents } from './ordered-events';
 import type { PlannedCase, PlannedFile } from './plan/discover';
@@ -39,7 +46,7 @@ export class Ledger {
 
   constructor(
     { files, notes }: Plan,
-    kernel: string | undefined,
+    underTest: Pick<RunStartEvent, 'kernel' | 'build'>,
     private readonly settings: LedgerSettings,
     private readonly limits: Pick<Limits, 'interruption'>,
     private readonly emit: Emit,
@@ -51,7 +58,11 @@ export class Ledger {
         ({ planned: { id, declared } }) => `${id.file}\0${declared?.fixture}\0${declared?.variant}`,
       ),
     ).size;
-    emit({ type: 'run-start', plan: { cases: this.#cases.length, suites: files.length, groups }, kernel });
+    emit({
+      type: 'run-start',
+      plan: { cases: this.#cases.length, suites: files.length, groups },
+      ...underTest,
+    });
     for (const text of notes) emit(note(text));
   }
 

@@ -1,6 +1,6 @@
 // A whole run, from paths to events: find, load, plan, execute.
 
-import type { Emit, Totals } from '../shared/events';
+import type { BuildFacts, Emit, Totals } from '../shared/events';
 import { Ledger, type LedgerSettings } from './ledger';
 import type { PlannedFile } from './plan/discover';
 import type { TestFile } from './plan/find-files';
@@ -17,6 +17,7 @@ export type RunSettings = PlanOptions & LedgerSettings & MachineSettings & Limit
 export interface Target {
   /** Of its kernel. A guest's is known once one has booted. */
   release(): string | undefined;
+  build?: BuildFacts;
   discover(files: TestFile[]): Promise<PlannedFile[]>;
   /** Ends every case of the ledger. */
   execute(ledger: Ledger): Promise<void>;
@@ -29,7 +30,13 @@ export async function run(
   emit: Emit,
 ): Promise<Totals> {
   const plan = makePlan(await target.discover(findFiles(settings.paths)), settings);
-  const ledger = new Ledger(plan, target.release(), settings, session.limits, emit);
+  const ledger = new Ledger(
+    plan,
+    { kernel: target.release(), build: target.build },
+    settings,
+    session.limits,
+    emit,
+  );
   await target.execute(ledger);
   return ledger.close();
 }

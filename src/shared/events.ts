@@ -57,12 +57,26 @@ export interface LogEvent {
   isWarning?: boolean;
 }
 
+/** How ktest built the kernel under test. */
+export interface BuildFacts {
+  /** As Kbuild names it. */
+  arch: string;
+  /** What the configuration was made of, such as `ktest+net/config`. */
+  config: string;
+  /** Such as `gcc-12`. */
+  compiler: string;
+  /** The name of the tree's folder, and its branch if it is on one. */
+  tree: string;
+  branch?: string;
+}
+
 export interface RunStartEvent {
   type: 'run-start';
   /** What is known in advance. A parsed log has none. `groups` counts fixture and variant pairs. */
   plan?: { cases: number; suites: number; groups: number };
   /** The release of the kernel under test, where known. */
   kernel?: string;
+  build?: BuildFacts;
 }
 
 /**

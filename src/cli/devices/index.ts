@@ -23,9 +23,10 @@ async function generate(options: DevicesOptions): Promise<string> {
   } = options;
   const stray = paths[0] ?? (reporters && '--reporter');
   if (stray) throw new UserError(`--generate-reference does not take '${stray}' (see --help)`);
-  const { text, summary, fileName } = kernel
-    ? await (await import('./guest')).recordInGuest(options, sysfs)
-    : recordDevices(sysfs);
+  const { text, summary, fileName } =
+    (kernel ?? options.build)
+      ? await (await import('./guest')).recordInGuest(options, sysfs)
+      : recordDevices(sysfs);
   const path = reference ?? (fileName && join(referenceDir, fileName));
   if (!path) throw new UserError(`${NAMELESS} to name the reference after; give --reference FILE`);
   if (path === '-') return text;

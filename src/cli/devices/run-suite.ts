@@ -14,9 +14,16 @@ const EXAMPLES = join(packageRoot, 'examples');
 
 type Settings = Record<string, string | undefined>;
 
-function existSettings({ reference, referenceDir: folder = '.', sysfs, kernel }: DevicesOptions): Settings {
+function existSettings({
+  reference,
+  referenceDir: folder = '.',
+  sysfs,
+  kernel,
+  build,
+}: DevicesOptions): Settings {
   // Only the guest knows which machine it is.
-  if (kernel && !reference) return { KTEST_DEVICES_REFERENCE: '', KTEST_DEVICES_REFERENCE_DIR: folder };
+  if ((kernel ?? build) && !reference)
+    return { KTEST_DEVICES_REFERENCE: '', KTEST_DEVICES_REFERENCE_DIR: folder };
   const search = reference ? { path: reference } : findReference(folder, sysfs);
   if ('whyNot' in search) throw new UserError(search.whyNot);
   // The suite would fail on a bad file too, but with a stack trace.

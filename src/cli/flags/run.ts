@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { REPORTER_NAMES } from '../../report/reporters/reporter';
 import type { Shard } from '../../runner/plan/arrange';
 import { UserError } from '../../shared/util/user-error';
+import { BUILD } from './build';
 import { type Group, positiveNumber, wholeNumber } from './flag';
 import { GUEST } from './guest';
 
@@ -118,4 +119,4 @@ const DEBUGGING = {
   },
 } as const satisfies Group;
 
-export const RUN_GROUPS = [CHOOSING, RUNNING, CONDITIONS, GUEST, RESULTS, DEBUGGING] as const;
+export const RUN_GROUPS = [CHOOSING, RUNNING, CONDITIONS, GUEST, BUILD, RESULTS, DEBUGGING] as const;

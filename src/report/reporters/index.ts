@@ -21,6 +21,9 @@ function choose(spec: string): Choice {
   return { name, place: locate(path) };
 }
 
+/** For a run with much to do before it opens its reporters. */
+export const checkReporters = (specs: string[]): void => refuseSharedPlaces(specs.map(choose));
+
 function refuseSharedPlaces(choices: Choice[]): void {
   const taken = new Set<string>();
   for (const { name, place } of choices) {
