@@ -59,6 +59,8 @@ function boot() {
   require('../../dist/vm/agent/main');
 }
 
-if (!process.argv.includes('kvm') || kvm === 'works') boot();
+// The short trial of KVM passes, so that a boot finds the fault.
+if (process.argv.includes('-bios')) process.exit(0);
+else if (!process.argv.includes('kvm') || kvm === 'works') boot();
 else if (kvm === 'hangs') setInterval(() => say('Decompressing Linux...'), 1000);
 else giveUp('qemu: failed to initialize kvm');
