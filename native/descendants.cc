@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdio>
 #include <cstdlib>
 #include <optional>
 #include <vector>
@@ -20,7 +21,9 @@ int proc_fd = -1;
 struct Process {
   int pid;
   int parent;
-  bool zombie;
+  char state;
+  int threads;
+  long ticks;
   std::string name;
 };
 
@@ -37,25 +40,62 @@ std::string ReadAt(int directory, const std::string& path) {
 std::optional<Process> ParseStat(const std::string& stat) {
   size_t open = stat.find('('), close = stat.rfind(')');
   if (close == std::string::npos || close + 4 >= stat.size()) return {};
-  return Process{atoi(stat.c_str()), atoi(&stat[close + 4]), stat[close + 2] == 'Z',
-                 stat.substr(open + 1, close - open - 1)};
+  Process process{atoi(stat.c_str()), 0, 0, 1, 0, stat.substr(open + 1, close - open - 1)};
+  long times[4] = {};
+  sscanf(&stat[close + 2], "%c %d %*s %*s %*s %*s %*s %*s %*s %*s %*s %ld %ld %ld %ld %*s %*s %d",
+         &process.state, &process.parent, &times[0], &times[1], &times[2], &times[3], &process.threads);
+  process.ticks = times[0] + times[1] + times[2] + times[3];
+  return process;
 }
 
 int Self() {
   return atoi(ReadAt(proc_fd, "self/stat").c_str());
 }
 
-std::multimap<int, Process> ProcessesByParent() {
-  std::multimap<int, Process> processes;
-  DIR* listing = fdopendir(openat(proc_fd, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+// The processes of /proc, or the threads of a task folder.
+std::vector<Process> List(const std::string& folder) {
+  std::vector<Process> processes;
+  DIR* listing = fdopendir(openat(proc_fd, folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (!listing) return processes;
   while (dirent* entry = readdir(listing)) {
     if (atoi(entry->d_name) <= 0) continue;
-    auto process = ParseStat(ReadAt(proc_fd, std::string(entry->d_name) + "/stat"));
-    if (process) processes.emplace(process->parent, *process);
+    auto process = ParseStat(ReadAt(dirfd(listing), std::string(entry->d_name) + "/stat"));
+    if (process) processes.push_back(*process);
   }
   closedir(listing);
   return processes;
+}
+
+std::multimap<int, Process> ProcessesByParent() {
+  std::multimap<int, Process> processes;
+  for (const Process& process : List(".")) processes.emplace(process.parent, process);
+  return processes;
+}
+
+// Parents come before their children.
+std::vector<Process> Descendants(int self, const std::set<int>& spared = {}) {
+  auto processes = ProcessesByParent();
+  std::set<int> seen{self};
+  std::vector<Process> order;
+  for (size_t done = 0; done <= order.size(); done++) {
+    auto [first, last] = processes.equal_range(done ? order[done - 1].pid : self);
+    for (; first != last; ++first) {
+      const Process& child = first->second;
+      if (!spared.count(child.pid) && seen.insert(child.pid).second) order.push_back(child);
+    }
+  }
+  return order;
+}
+
+Activity ActivityOf(const Process& process, int ignored_thread) {
+  Activity activity{process.pid, double(process.ticks) / sysconf(_SC_CLK_TCK), false, false};
+  auto threads = process.threads > 1 ? List(std::to_string(process.pid) + "/task") : std::vector{process};
+  for (const Process& thread : threads) {
+    if (thread.pid == ignored_thread) continue;
+    activity.runnable |= thread.state == 'R';
+    activity.blocked |= thread.state == 'D';
+  }
+  return activity;
 }
 
 // The open directory pins the process, so an id that was reused since the listing is left alone.
@@ -73,8 +113,10 @@ void Kill(int pid, const std::set<int>& family, int self) {
 
 }  // namespace
 
-void HoldProc() {
-  if (proc_fd < 0) proc_fd = open("/proc", O_PATH | O_DIRECTORY | O_CLOEXEC);
+bool HoldProc() {
+  if (proc_fd >= 0) return false;
+  proc_fd = open("/proc", O_PATH | O_DIRECTORY | O_CLOEXEC);
+  return true;
 }
 
 void ReleaseProc() {
@@ -106,24 +148,27 @@ std::set<int> Children() {
   return children;
 }
 
+std::vector<Activity> LookAtDescendants(bool with_own_threads) {
+  std::vector<Activity> activities;
+  auto self = ParseStat(ReadAt(proc_fd, "self/stat"));
+  if (!self) return activities;
+  if (with_own_threads) activities.push_back(ActivityOf(*self, self->pid));
+  for (const Process& process : Descendants(self->pid)) activities.push_back(ActivityOf(process, 0));
+  return activities;
+}
+
 ProcessNames KillDescendants(const std::set<int>& spared) {
   ProcessNames alive;
   int self = Self();
   if (self <= 0) return alive;
-  auto processes = ProcessesByParent();
+  auto descendants = Descendants(self, spared);
   std::set<int> family{self};
-  std::vector<int> order{self};
-  for (size_t i = 0; i < order.size(); i++) {
-    auto [first, last] = processes.equal_range(order[i]);
-    for (; first != last; ++first) {
-      const Process& child = first->second;
-      if (spared.count(child.pid) || !family.insert(child.pid).second) continue;
-      order.push_back(child.pid);
-      if (!child.zombie) alive[child.pid] = child.name;
-    }
+  for (const Process& process : descendants) {
+    family.insert(process.pid);
+    // A process whose first thread has exited looks like a zombie.
+    if (process.state != 'Z' || process.threads > 1) alive[process.pid] = process.name;
   }
-  // Zombies too: a process whose first thread has exited looks like one.
-  for (size_t i = 1; i < order.size(); i++) Kill(order[i], family, self);
+  for (const Process& process : descendants) Kill(process.pid, family, self);
   // One that keeps forking and exiting can outrun a walk of /proc, but not a look at the children alone.
   for (int child : Children()) {
     if (!spared.count(child)) Kill(child, family, self);

@@ -5,13 +5,18 @@
 #include <map>
 #include <set>
 #include <string>
+#include <vector>
 
 namespace ktest {
 
 using ProcessNames = std::map<int, std::string>;
 
-// Keeps /proc reachable for this process and its forks, whatever they later mount or chroot to.
-void HoldProc();
+// The name of the first process of a case's PID namespace, which is ktest's own.
+constexpr char kInitName[] = "ktest-init";
+
+// Keeps /proc reachable for this process and its forks, whatever they later mount or chroot to. False if it
+// was held already.
+bool HoldProc();
 void ReleaseProc();
 
 // This thread's children. Cheap to ask again and again.
@@ -28,6 +33,19 @@ class ChildList {
 };
 
 std::set<int> Children();
+
+struct Activity {
+  int pid;
+  // With that of the children it has waited for.
+  double cpu_seconds;
+  // Some thread is on a CPU or waits for one.
+  bool runnable;
+  // Some thread is in an uninterruptible wait, as for a disk.
+  bool blocked;
+};
+
+// What each descendant is doing, and this process's other threads if asked. Empty without /proc.
+std::vector<Activity> LookAtDescendants(bool with_own_threads = false);
 
 // Sends SIGKILL to every descendant outside the subtrees of `spared`, and names those that were alive.
 ProcessNames KillDescendants(const std::set<int>& spared = {});

@@ -4,7 +4,6 @@
 #include <sched.h>
 #include <signal.h>
 #include <sys/ioctl.h>
-#include <sys/mman.h>
 #include <sys/mount.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
@@ -16,6 +15,7 @@
 #include <map>
 
 #include "addon.h"
+#include "descendants.h"
 #include "dontfork.h"
 #include "fork.h"
 
@@ -45,6 +45,11 @@ bool RaiseLoopback() {
   return raised;
 }
 
+struct Ending {
+  int status;
+  bool left_processes;
+};
+
 int WaitFor(pid_t child) {
   int status = 0;
   for (pid_t pid; (pid = waitpid(-1, &status, __WALL)) != child || WIFSTOPPED(status);) {
@@ -66,13 +71,23 @@ int WaitFor(pid_t child) {
   _exit(1);
 }
 
+// The end of process 1 would kill what the case left, at once and unnoticed. That is the supervisor's job.
+[[noreturn]] void BeInit(pid_t child, int report_fd) {
+  prctl(PR_SET_NAME, kInitName);
+  int status = WaitFor(child);
+  pid_t reaped;
+  while ((reaped = waitpid(-1, nullptr, __WALL | WNOHANG)) > 0) continue;
+  Ending ending{status, reaped == 0};
+  prctl(PR_SET_PDEATHSIG, 0);
+  if (write(report_fd, &ending, sizeof ending) > 0) WaitFor(0);
+  _exit(0);
+}
+
 // Process 1 ignores the signals that it sends itself, so the case must be process 2. This process stays
 // outside and ends as the case did. Returns in the case, or false where a fork failed.
 bool ContinueAsSecondProcess(Napi::Env env) {
-  void* shared = mmap(nullptr, sizeof(int), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (shared == MAP_FAILED) return false;
-  int* case_status = static_cast<int*>(shared);
-  *case_status = SIGKILL;
+  int report[2];
+  if (pipe2(report, O_CLOEXEC) < 0) return false;
   sigset_t all, mask;
   sigfillset(&all);
   sigprocmask(SIG_SETMASK, &all, &mask);
@@ -80,17 +95,17 @@ bool ContinueAsSecondProcess(Napi::Env env) {
   pid_t init = fork();
   if (init < 0) return false;
   if (init > 0) {
-    WaitFor(init);
-    EndLike(*case_status);
+    close(report[1]);
+    Ending ending{SIGKILL, false};
+    if (read(report[0], &ending, sizeof ending) <= 0 || !ending.left_processes) WaitFor(init);
+    EndLike(ending.status);
   }
   // A timeout kills only the process outside.
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   pid_t child = fork();
-  if (child != 0) {
-    if (child > 0) *case_status = WaitFor(child);
-    _exit(0);
-  }
-  munmap(shared, sizeof(int));
+  if (child < 0) _exit(0);
+  if (child > 0) BeInit(child, report[1]);
+  for (int fd : report) close(fd);
   setpgid(0, 0);
   BecomeOwner();
   RepairLoop(LoopOf(env));

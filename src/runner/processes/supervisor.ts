@@ -8,6 +8,7 @@ import type { Channel } from './channel';
 /** What the kernel and the journal say about a job. */
 export interface JobState {
   failures: number;
+  rejections?: number;
   assertions: number;
   skips: number;
   phase: Phase;
