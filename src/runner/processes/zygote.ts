@@ -22,10 +22,14 @@ export const nodeFlags = (): string[] => [
   ...WHERE_KNOWN.filter((flag) => process.allowedNodeEnvironmentFlags.has(flag)),
 ];
 
+/** With libuv 1.45 to 1.48 every fork would have an io_uring thread, which keeps the credentials it began with. */
+export const NODE_ENVIRONMENT = { UV_USE_IO_URING: '0' };
+
 /** See native/compact_heap.h. It only saves time, so it is left out wherever it could get in the way. */
 function environment(): NodeJS.ProcessEnv {
   const path = addonPath() ?? '';
-  return process.env.LD_PRELOAD || /[\s:$]/.test(path) ? process.env : { ...process.env, LD_PRELOAD: path };
+  const preload = process.env.LD_PRELOAD || /[\s:$]/.test(path) ? {} : { LD_PRELOAD: path };
+  return { ...process.env, ...NODE_ENVIRONMENT, ...preload };
 }
 
 export class Zygote {
