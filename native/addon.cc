@@ -15,6 +15,7 @@ void ExportJournal(Napi::Object exports);
 void ExportLibc(Napi::Object exports);
 void ExportMemory(Napi::Object exports);
 void ExportNamespaces(Napi::Object exports);
+void ExportPending(Napi::Object exports);
 void ExportProcess(Napi::Object exports);
 void ExportSequence(Napi::Object exports);
 void ExportSignals(Napi::Object exports);
@@ -44,6 +45,7 @@ static Napi::Object Init(Napi::Env, Napi::Object exports) {
   ktest::ExportLibc(exports);
   ktest::ExportMemory(exports);
   ktest::ExportNamespaces(exports);
+  ktest::ExportPending(exports);
   ktest::ExportProcess(exports);
   ktest::ExportSequence(exports);
   ktest::ExportSignals(exports);

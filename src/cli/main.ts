@@ -26,7 +26,16 @@ export async function runCommand(name: CommandName, args: string[], main?: Main)
   return 0;
 }
 
+function requireWorkingDirectory(): void {
+  try {
+    process.cwd();
+  } catch {
+    throw new UserError('the working directory has been deleted; change to one that exists');
+  }
+}
+
 async function dispatch([first = '', ...rest]: string[]): Promise<number> {
+  requireWorkingDirectory();
   if (isCommand(first) && !((COMMANDS[first] as Command).yields && (await holdsTests(first))))
     return runCommand(first, rest);
   const hint =

@@ -19,7 +19,7 @@ import { findFiles } from '../runner/plan/find-files';
 import { makePlan } from '../runner/plan/plan';
 import { headline } from '../runner/processes/file-process';
 import { JobLog, note } from '../runner/processes/job-log';
-import { nodeFlags } from '../runner/processes/zygote';
+import { NODE_ENVIRONMENT, nodeFlags } from '../runner/processes/zygote';
 import { Sources } from '../runner/sources';
 import { judge, type Verdict, withIncidents } from '../runner/verdict';
 import { native } from '../shared/addon';
@@ -37,6 +37,7 @@ export function restartWithoutForking(options: RunOptions): never {
     throw new UserError('--no-fork takes one test file, and -r NAME for one case');
   const inspect = options.inspect ? ['--inspect-brk'] : [];
   const flags = [...process.execArgv, ...nodeFlags(), ...inspect];
+  Object.assign(process.env, NODE_ENVIRONMENT);
   return native.execute(process.execPath, ...flags, __filename, JSON.stringify(options));
 }
 

@@ -67,6 +67,14 @@ interface Addon {
   /** False once the test has closed the event loop's descriptors. */
   loopUsable(): boolean;
   requestsInFlight(): number;
+  /** How many handles wait for signals, sockets or file events. It makes no system call. */
+  countListeners(): number;
+  /** Whether another turn of the event loop would find something. */
+  hasEvents(): boolean;
+  /** Whether another thread or a descendant wants a CPU, and the time that all have had. */
+  lookAtOthers(): { working: boolean; cpuSeconds: number };
+  /** Calls back at once when a promise is rejected with no handler, and when it gets one after all. */
+  watchRejections(listener: (promise: object, isUnhandled: boolean, reason: unknown) => void): void;
 
   retireHelperThreads(): void;
   moveCodeToHugePages(): void;

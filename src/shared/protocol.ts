@@ -17,6 +17,8 @@ export enum Slot {
   Phase,
   /** What the process meant to exit with, for when a seccomp filter kills it in the attempt. */
   ExitCode,
+  /** Rejected promises that have no handler yet. If a process ends first, they are failures. */
+  Rejections,
 }
 
 /** How far a case's own process got. */
@@ -47,6 +49,8 @@ export type JournalRecord =
   | FailureRecord
   | { type: 'log'; text: string; site?: Site }
   | { type: 'skip'; reason: string }
+  /** What to say if `Slot.Rejections` is not zero in the end. */
+  | { type: 'rejection'; failure: FailureRecord }
   | { type: 'note'; text: string }
   | { type: 'warning'; text: string }
   | { type: 'expectedReports'; keys: string[] };
@@ -84,7 +88,7 @@ export interface ProgramCommand {
 
 /** What a supervisor's job is told to be. */
 export type JobCommand =
-  | { type: 'file'; path: string }
+  | { type: 'file'; path: string; seconds?: number }
   | ProgramCommand
   | ({ type: 'case'; index: number } & CasePaths)
   | ({ type: 'teardownParent'; index: number; snapshot: string } & CasePaths);

@@ -28,7 +28,7 @@ export function readSlots(): { failures: number; assertions: number; skips: numb
   const [failures, assertions, skips, phase] = [Slot.Failures, Slot.Assertions, Slot.Skips, Slot.Phase].map(
     readSlot,
   );
-  return { failures, assertions, skips, phase };
+  return { failures: failures + readSlot(Slot.Rejections), assertions, skips, phase };
 }
 
 /** False in a process that ktest did not fork, such as a program that a case started. */
@@ -74,6 +74,10 @@ export function recordNote(text: string): void {
 
 export function recordWarning(text: string): void {
   write(RecordKind.Verdict, { type: 'warning', text });
+}
+
+export function recordRejection(failure: FailureRecord): void {
+  write(RecordKind.Verdict, { type: 'rejection', failure });
 }
 
 export function recordExpectedReports(keys: string[]): void {

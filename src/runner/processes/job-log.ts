@@ -27,6 +27,7 @@ export class JobLog {
   snapshot?: Buffer;
   readonly #decoder = new StringDecoder('utf8');
   #partialLine = '';
+  #rejection?: FailureRecord;
 
   /** `test` is the name that messages carry. */
   constructor(
@@ -50,8 +51,9 @@ export class JobLog {
   }
 
   /** Adds what only the supervisor knows. */
-  close({ outputCut, leftovers, leftoverNames }: JobState): void {
+  close({ outputCut, leftovers, leftoverNames, rejections }: JobState): void {
     this.flush();
+    if (rejections && this.#rejection) this.#take(this.#rejection);
     if (outputCut) this.log(note('Output was cut at 16 MiB', this.test));
     if (leftovers) {
       const processes = leftovers === 1 ? '1 process' : `${leftovers} processes`;
@@ -91,6 +93,8 @@ export class JobLog {
       this.log(note(`     SKIP      ${record.reason}`));
     } else if (record.type === 'note' || record.type === 'warning') {
       this.log((record.type === 'note' ? note : warning)(record.text, test));
+    } else if (record.type === 'rejection') {
+      this.#rejection = record.failure;
     } else if (record.type === 'expectedReports') {
       for (const key of record.keys) this.expectedReports?.add(key);
     } else {
