@@ -2,13 +2,12 @@
 
 import C = require('./generated');
 
-import { type Int, int, refuse, word } from './arguments';
+import { type Argument, type Int, type IntLike, int, refuse, word } from './arguments';
 import { type Result, resultFor } from './call';
 import { cloneByNumber, FORKING_CALLS } from './concurrency/clone';
 import { stopCachingCwd } from './cwd';
 import { decodeResult } from './errno';
 import { native, type Register } from './native';
-import type { Pointer } from './struct';
 
 const enterKernel = native.syscall;
 const NAMES = [1, 2, 3, 4, 5, 6].map((position) => `argument ${position}`);
@@ -18,7 +17,7 @@ const SPECIAL_CALLS = new Set([...FORKING_CALLS, ...MOVING_CALLS, C.SYS_rt_sigre
 /** Checks the arguments of a call, in place. */
 export function toRegisters(args: unknown[]): Register[] {
   if (args.length > NAMES.length) refuse(TypeError, 'the arguments', 'six at most', args.length);
-  for (let index = 0; index < args.length; index++) args[index] = word(args[index] as Pointer, NAMES[index]);
+  for (let index = 0; index < args.length; index++) args[index] = word(args[index] as Argument, NAMES[index]);
   return args as Register[];
 }
 
@@ -32,7 +31,7 @@ export function prepareFor(number: number): boolean {
   return FORKING_CALLS.includes(number);
 }
 
-function invoke(number: number, args: Pointer[]): Int {
+function invoke(number: number, args: Argument[]): Int {
   const registers = toRegisters(args);
   if (prepareFor(number)) return cloneByNumber(number, registers);
   // V8 calls a native function faster when it can count the arguments.
@@ -51,18 +50,26 @@ function invoke(number: number, args: Pointer[]): Int {
 }
 
 /**
+ * `long syscall(long number, ...)`
+ *
  * Returns -1 and sets `errno()` on failure. A result beyond 2 ** 53 is never rounded: it is a bigint if an
  * argument was one, and a RangeError if not.
  *
  * @example
  * const pidfd = syscall(SYS_pidfd_open, getpid(), 0);
+ * @see [syscall(2)](https://man7.org/linux/man-pages/man2/syscall.2.html)
  */
-export function syscall<Args extends Pointer[]>(number: Int, ...args: Args): Result<Args[number]> {
+export function syscall<Args extends Argument[]>(number: IntLike, ...args: Args): Result<Args[number]> {
   const checked = int(number, 'number');
   return resultFor<Args[number]>(checked, args, invoke(checked, args));
 }
 
-/** Like `syscall`, with the whole signed result as a bigint. */
-export function syscall64(number: Int, ...args: Pointer[]): bigint {
+/**
+ * `long syscall(long number, ...)`
+ *
+ * Like `syscall`, with the whole signed result as a bigint.
+ * @see [syscall(2)](https://man7.org/linux/man-pages/man2/syscall.2.html)
+ */
+export function syscall64(number: IntLike, ...args: Argument[]): bigint {
   return BigInt(invoke(int(number, 'number'), args));
 }

@@ -3,10 +3,10 @@
 import C = require('../generated');
 
 import { addressOf } from '../address';
-import { type Int, int, output, refuse } from '../arguments';
+import { type Argument, type Int, type IntLike, int, output, refuse } from '../arguments';
 import { decodeResult } from '../errno';
 import { bitsOf, native, type Register } from '../native';
-import type { Pointer, Word } from '../struct';
+import type { Word } from '../struct';
 import { prepareFor, toRegisters } from '../syscall';
 import { mapShared } from './waiting';
 
@@ -32,13 +32,13 @@ class Reference {
 }
 
 /** A call's number, and its arguments as `syscall` takes them. */
-export type SequenceStep = readonly [number: Int, ...args: (Pointer | Reference)[]];
+export type SequenceStep = readonly [number: IntLike, ...args: (Argument | Reference)[]];
 
 /** A child in this memory goes on using its stack and arguments after JavaScript has forgotten them. */
 const inUse: unknown[] = [];
 
 /** As an argument in a sequence: the raw result of an earlier step, counted from 0. */
-export function resultOf(step: Int): Reference {
+export function resultOf(step: IntLike): Reference {
   return new Reference(int(step, 'step'));
 }
 
@@ -111,14 +111,15 @@ export class Sequence {
    * Makes the calls in a new task, which then exits with 0 and never runs JavaScript. Returns its id, or -1.
    * `flags` are those of clone(2), with the exit signal: `CLONE_VM | SIGCHLD`.
    */
-  clone(flags: Int, parent_tid: Word = null, child_tid: Word = null): number {
-    if (int(flags, 'flags') & C.CLONE_SETTLS) refuse(RangeError, 'flags', 'without CLONE_SETTLS', flags);
+  clone(flags: IntLike, parent_tid: Word = null, child_tid: Word = null): number {
+    const checked = int(flags, 'flags');
+    if (checked & C.CLONE_SETTLS) refuse(RangeError, 'flags', 'without CLONE_SETTLS', flags);
     const tids = [output(parent_tid, 'parent_tid', 4), output(child_tid, 'child_tid', 4)] as const;
     const stack = Buffer.allocUnsafeSlow(STACK_BYTES);
     inUse.push(stack, tids, this.#arguments);
     this.#rewind();
     return decodeResult(
-      native.cloneSequence(this.#words, addressOf(stack) + BigInt(STACK_BYTES), flags, ...tids),
+      native.cloneSequence(this.#words, addressOf(stack) + BigInt(STACK_BYTES), checked, ...tids),
     );
   }
 }
