@@ -10,11 +10,36 @@ export interface CaseState {
 
 export const setsValues = ({ sysctl }: DeclaredCase): boolean => Object.keys(sysctl).length > 0;
 
-export function prepareCaseState(declared: DeclaredCase): CaseState {
+const sysctl = () => require('../shared/sysctl') as typeof import('../shared/sysctl');
+
+let casesRunning = 0;
+let borrowed: Record<string, string> | undefined;
+
+/** For values that a running case has changed. Cases beside it may rely on the change, so the last one undoes it. */
+export function restoreWhenIdle(originals: Record<string, string>): void {
+  borrowed = { ...originals, ...borrowed };
+}
+
+function leave(): string[] {
+  if (--casesRunning > 0 || !borrowed) return [];
+  const saved = borrowed;
+  borrowed = undefined;
+  return sysctl().restoreSettings(saved);
+}
+
+function prepareDeclared(declared: DeclaredCase): CaseState {
   if (!declared.tmpdir && !setsValues(declared)) return { undo: () => [] };
-  const { saveSettings } = require('../shared/sysctl') as typeof import('../shared/sysctl');
   const { makeTmpdir, removeTmpdir } = require('./tmpdir') as typeof import('./tmpdir');
-  const restore = saveSettings(declared.sysctl);
+  const saved = sysctl().saveSettings(declared.sysctl);
   const tmpdir = declared.tmpdir ? makeTmpdir() : undefined;
-  return { tmpdir, undo: () => [...restore(), ...(tmpdir ? removeTmpdir(tmpdir) : [])] };
+  return {
+    tmpdir,
+    undo: () => [...sysctl().restoreSettings(saved), ...(tmpdir ? removeTmpdir(tmpdir) : [])],
+  };
+}
+
+export function prepareCaseState(declared: DeclaredCase): CaseState {
+  const { tmpdir, undo } = prepareDeclared(declared);
+  casesRunning++;
+  return { tmpdir, undo: () => [...leave(), ...undo()] };
 }

@@ -42,23 +42,33 @@ export function applySettings(settings: Settings): string | undefined {
   }
 }
 
-/** Returns a function that puts the values back, and says which it could not. */
-export function saveSettings(settings: Settings): () => string[] {
-  const saved = new Map<string, string>();
+/** The present values, in the order in which to put them back. */
+export function saveSettings(settings: Settings): Record<string, string> {
+  const saved: Record<string, string> = {};
   for (const name of Object.keys(settings).reverse()) {
     try {
-      saved.set(name, read(name));
+      saved[name] = read(name);
     } catch {
       // It may exist only in the case's namespace. Otherwise the case will skip.
     }
   }
-  return () =>
-    [...saved].flatMap(([name, value]) => {
-      try {
-        if (read(name) !== value) write(name, value);
-        return read(name) === value ? [] : `Cannot put ${name} back to ${value}: it reads ${read(name)}`;
-      } catch (error) {
-        return `Cannot put ${name} back to ${value}: ${systemErrorText(error)}`;
-      }
-    });
+  return saved;
+}
+
+/** The present values of those that `settings` would change. */
+export const changedBy = (settings: Settings): Record<string, string> =>
+  Object.fromEntries(
+    Object.entries(saveSettings(settings)).filter(([name, value]) => value !== String(settings[name])),
+  );
+
+/** Says which it could not put back. */
+export function restoreSettings(saved: Record<string, string>): string[] {
+  return Object.entries(saved).flatMap(([name, value]) => {
+    try {
+      if (read(name) !== value) write(name, value);
+      return read(name) === value ? [] : `Cannot put ${name} back to ${value}: it reads ${read(name)}`;
+    } catch (error) {
+      return `Cannot put ${name} back to ${value}: ${systemErrorText(error)}`;
+    }
+  });
 }
