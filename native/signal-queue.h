@@ -13,6 +13,7 @@
 #endif
 
 namespace ktest {
+namespace {
 
 class SignalQueue {
  public:
@@ -58,4 +59,5 @@ class SignalQueue {
   Slot slots_[kCapacity];
 };
 
+}  // namespace
 }  // namespace ktest

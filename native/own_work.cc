@@ -1,0 +1,202 @@
+#include "own_work.h"
+
+#include <signal.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+
+#include <cstdio>
+
+#include "filters.h"
+#include "journal.h"
+
+namespace ktest {
+
+struct Activity {
+  // As its parent knows it.
+  std::atomic<pid_t> pid;
+  // Stretches of own work that a filter may kill, and those that may crash as well.
+  std::atomic<int> busy, fragile;
+  // The test's calls in the kernel that account for a death.
+  std::atomic<int> explaining;
+  std::atomic<bool> memory_forbidden, strict, blamed;
+  char what[45];
+};
+
+namespace {
+
+// The job's own process is the first. Its descendants take the others in turn.
+struct Activities {
+  static constexpr uint32_t kCount = 1000;
+  std::atomic<uint32_t> children;
+  Activity of[kCount];
+};
+static_assert(sizeof(Activities) <= Journal::kAnnexSize);
+
+enum Token { kBusy = 1, kFragile = 2 };
+
+uint32_t own_index = 0;
+
+Activities& ActivitiesIn(Journal& journal) {
+  return *static_cast<Activities*>(journal.Annex());
+}
+
+Activity* OwnActivity() {
+  return current_journal ? &ActivitiesIn(*current_journal).of[own_index] : nullptr;
+}
+
+// V8 and malloc make such calls at any moment.
+bool KillsMemoryCalls() {
+  constexpr uint64_t kSomewhere = uint64_t(1) << 40, kChunk = 256 << 10, kWritable = PROT_READ | PROT_WRITE;
+  for (const Call& call : std::initializer_list<Call>{
+           {SYS_mmap, {kSomewhere, kChunk, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, uint64_t(-1)}},
+           {SYS_mprotect, {kSomewhere, kChunk, kWritable}},
+           {SYS_madvise, {kSomewhere, kChunk, MADV_DONTNEED}},
+           {SYS_munmap, {kSomewhere, kChunk}},
+           {SYS_brk, {kSomewhere}}}) {
+    if (FateOf(call) == Fate::kFatal) return true;
+  }
+  return false;
+}
+
+void PublishRestrictions() {
+  if (Activity* activity = OwnActivity()) {
+    activity->memory_forbidden = KillsMemoryCalls();
+    activity->strict = IsStrict();
+  }
+}
+
+int Begin(const char* what, bool is_fragile) {
+  int token = (IsRestricted() ? kBusy : 0) | (is_fragile ? kFragile : 0);
+  Activity* activity = OwnActivity();
+  if (!token || !activity) return 0;
+  snprintf(activity->what, sizeof activity->what, "%s", what);
+  activity->busy += bool(token & kBusy);
+  activity->fragile += bool(token & kFragile);
+  return token;
+}
+
+void End(int token) {
+  if (token & kBusy) OwnActivity()->busy--;
+  if (token & kFragile) OwnActivity()->fragile--;
+}
+
+bool IsCrash(int signal) {
+  return signal == SIGABRT || signal == SIGSEGV || signal == SIGBUS || signal == SIGILL ||
+         signal == SIGTRAP || signal == SIGSYS;
+}
+
+const char* CulpritOf(const Activity& activity, int signal) {
+  if (activity.explaining > 0) return nullptr;
+  bool by_filter = signal == (activity.strict ? SIGKILL : SIGSYS);
+  if ((by_filter && activity.busy > 0) || (IsCrash(signal) && activity.fragile > 0)) return activity.what;
+  return by_filter && activity.memory_forbidden ? "getting memory for JavaScript" : nullptr;
+}
+
+void Blame(Journal& journal, Activity& activity, int signal, const char* victim) {
+  const char* culprit = CulpritOf(activity, signal);
+  if (!culprit || activity.blamed.exchange(true)) return;
+  char record[256];
+  int length = snprintf(record, sizeof record,
+                        R"({"type":"error","text":"Signal %d%s was provoked by ktest's own work (%.44s), )"
+                        R"(not by a call that the test made"})",
+                        signal, victim, culprit);
+  journal.slots[kFailureSlot]++;
+  journal.Append(RecordKind::kVerdict, {record, size_t(length)});
+}
+
+// Only for SIGSYS: the parent itself may have sent any other signal.
+void NoteDeath(pid_t pid, int signal) {
+  if (!current_journal || signal != SIGSYS) return;
+  Activities& all = ActivitiesIn(*current_journal);
+  for (Activity& activity : all.of) {
+    if (activity.pid == pid) Blame(*current_journal, activity, signal, " in a child");
+  }
+}
+
+void NoteWait(const Call& call, int64_t result) {
+  if (call.number == SYS_wait4) {
+    auto* status = reinterpret_cast<const int*>(call.arguments[1]);
+    if (result > 0 && status && WIFSIGNALED(*status)) NoteDeath(result, WTERMSIG(*status));
+  } else if (auto* info = reinterpret_cast<const siginfo_t*>(call.arguments[2])) {
+    if (info->si_code == CLD_KILLED || info->si_code == CLD_DUMPED) NoteDeath(info->si_pid, info->si_status);
+  }
+}
+
+Napi::Value JsBeginOwnWork(const Napi::CallbackInfo& info) {
+  bool is_fragile = info[1].ToBoolean();
+  return Napi::Number::New(info.Env(), Begin(BytesOf(info[0]).c_str(), is_fragile));
+}
+
+void JsEndOwnWork(const Napi::CallbackInfo& info) {
+  End(IntArgument(info, 0));
+}
+
+Napi::Value JsIsForbidden(const Napi::CallbackInfo& info) {
+  Call call = {WordOf(info.Env(), info[0]), {}};
+  for (size_t i = 1; i < info.Length() && i <= 6; i++) call.arguments[i - 1] = WordOf(info.Env(), info[i]);
+  return Napi::Boolean::New(info.Env(), IsForbidden(call));
+}
+
+}  // namespace
+
+TestCall::TestCall(const Call& call) {
+  if (!IsRestricted()) return;
+  // After an exec nothing is ktest's. In strict mode, a SIGKILL from outside may meet a call that blocks.
+  bool explains = call.number == SYS_execve || call.number == SYS_execveat || IsStrict() ||
+                  FateOf(call) != Fate::kAllowed;
+  if (explains && (activity_ = OwnActivity())) activity_->explaining++;
+}
+
+TestCall::~TestCall() {
+  // A fork returns in a child too.
+  if (activity_ && activity_ == OwnActivity()) activity_->explaining--;
+}
+
+int64_t InvokeForTest(const Call& call) {
+  int64_t result = (TestCall(call), Invoke(call));
+  if (result < 0) return result;
+  uint32_t number = call.number;
+  if (number == SYS_wait4 || number == SYS_waitid) NoteWait(call, result);
+  if (number != SYS_prctl && number != SYS_seccomp) return result;
+  if (Confined(call, result)) NoteConfined();
+  if (NoteRestriction(call)) PublishRestrictions();
+  return result;
+}
+
+OwnWork::OwnWork(const char* what) : token_(Begin(what, false)) {}
+
+OwnWork::~OwnWork() {
+  End(token_);
+}
+
+ChildActivity::ChildActivity() {
+  if (!current_journal) return;
+  Activities& all = ActivitiesIn(*current_journal);
+  index_ = 1 + all.children++ % (Activities::kCount - 1);
+  new (&all.of[index_]) Activity();
+}
+
+void ChildActivity::Forked(int64_t result) {
+  if (result > 0 && index_) ActivitiesIn(*current_journal).of[index_].pid = result;
+  if (result != 0) return;
+  own_index = index_;
+  ForgetDispatch();
+  if (IsRestricted()) PublishRestrictions();
+}
+
+void BlameOwnWork(Journal& journal, int signal) {
+  Blame(journal, ActivitiesIn(journal).of[0], signal, "");
+}
+
+void BlameOwnWorkHere(int signal) {
+  if (Activity* activity = OwnActivity()) Blame(*current_journal, *activity, signal, "");
+}
+
+void ExportOwnWork(Napi::Object exports) {
+  Export(exports, "beginOwnWork", JsBeginOwnWork);
+  Export(exports, "endOwnWork", JsEndOwnWork);
+  Export(exports, "isForbidden", JsIsForbidden);
+}
+
+}  // namespace ktest
