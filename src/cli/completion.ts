@@ -5,16 +5,17 @@ import { openOutput } from '../report/reporters/sinks';
 import { shellWord } from '../shared/util/shell-word';
 import { UserError } from '../shared/util/user-error';
 import { COMMANDS, type CommandName, groupsOf, type Options } from './flags/commands';
-import { flagsIn, type NamedFlag, spelling } from './flags/flag';
+import { flagsIn, type NamedFlag, spelling, takesPath } from './flags/flag';
 
 const NAMES = Object.keys(COMMANDS) as CommandName[];
 const flagsOf = (name: CommandName) => flagsIn(groupsOf(name));
 const spellings = ({ name, short = name }: NamedFlag) => [...new Set([name, short])].map(spelling);
 
 /** The words that a flag's value can be, none for free text, or `undefined` where a path may come next. */
-function valuesOf({ name, choices, value, implied }: NamedFlag): readonly string[] | undefined {
+function valuesOf(flag: NamedFlag): readonly string[] | undefined {
+  const { name, choices, value, implied } = flag;
   if (name === 'reporter') return REPORTER_NAMES;
-  return choices ?? (!value || implied || /FILE|DIR|PATH|TREE/.test(value) ? undefined : []);
+  return choices ?? (!value || implied || takesPath(flag) ? undefined : []);
 }
 
 /** Shell that sets `offer` from `command`, `previous` and `current`, or leaves it `files`. */

@@ -9,6 +9,7 @@ import type { ListedCase } from '../shared/metadata';
 import { escapeField } from '../shared/tap-text';
 import { groupBy } from '../shared/util/group-by';
 import type { RunOptions } from './flags/commands';
+import { onlyFailed } from './last-failures';
 import { withTarget } from './run';
 
 /** The version of what `--json` prints. */
@@ -67,7 +68,7 @@ function tables(cases: ListedCase[]): string[] {
 }
 
 export async function main(options: RunOptions): Promise<number> {
-  const { cases, skipped } = await list(options);
+  const { cases, skipped } = await list(options.failed ? onlyFailed(options) : options);
   const lines = options.json
     ? [JSON.stringify({ version: FORMAT_VERSION, cases, skipped }, null, 2)]
     : [

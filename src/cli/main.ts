@@ -17,9 +17,9 @@ async function holdsTests(path: string): Promise<boolean> {
   }
 }
 
-/** Answers `--help` and `--version` itself. */
+/** Answers `--help` and `--version` itself. With a `main` of the caller's, no configuration is read. */
 export async function runCommand(name: CommandName, args: string[], main?: Main) {
-  const options = parseCommandLine(name, args);
+  const options = parseCommandLine(name, args, main === undefined);
   if (!options.help && !options.version) return (main ?? require(`./${name}`).main)(options as never);
   const { version } = require('../../package.json');
   process.stdout.write(options.help ? (await import('./help')).helpOf(name) : `${version}\n`);

@@ -3,6 +3,7 @@
 import type { Target } from '../runner/run';
 import type { Session } from '../runner/session';
 import { withSession } from '../runner/session';
+import type { ResultEvent, Totals } from '../shared/events';
 import { countCases, countFailures } from '../shared/events';
 import { UserError } from '../shared/util/user-error';
 import type { RunOptions } from './flags/commands';
@@ -47,23 +48,35 @@ export function runOnce(options: RunRequest): Promise<number> {
       // Ctrl-C also ends the reader of a pipe, and that must not count as a second Ctrl-C.
       if (!limits.interruption) limits.interrupt('the reader of the output has left');
     });
+    // These show warnings and reruns themselves.
+    const isPretty = reporters.some((spec) => spec === 'pretty' || spec === 'failures');
+    const typecheck =
+      options.typecheck && new (await import('../tools/typecheck')).Typecheck(options.paths, report);
+    const keepFailures = (await import('./last-failures')).failureKeeper(options);
     const reruns = new Set<string>();
-    const totals = await (await import('../runner/run')).run(session, target, options, (event) => {
+    function emit(event: ResultEvent): void {
       if (event.type === 'case-end' && event.rerun && reruns.size < MOST_RERUN_HINTS) reruns.add(event.rerun);
-      report(event);
-      // `pretty` shows these and the reruns itself.
-      if (!reporters.includes('pretty')) showWarnings(event);
-    });
-    if (!limits.interruption && !reporters.includes('pretty')) {
-      for (const command of reruns) warn(`to rerun: ${command}`);
+      keepFailures(event);
+      (typecheck ? typecheck.emit : report)(event);
+      if (!isPretty) showWarnings(event);
     }
-    if (countFailures(totals) || limits.interruption) return 1;
+    let totals: Totals;
+    try {
+      totals = await (await import('../runner/run')).run(session, target, options, emit);
+    } catch (error) {
+      if (typecheck) await typecheck.stop();
+      throw error;
+    }
+    const typesHold = !typecheck || (await typecheck.finish());
+    if (!limits.interruption && !isPretty) for (const command of reruns) warn(`to rerun: ${command}`);
+    if (countFailures(totals) || limits.interruption || !typesHold) return 1;
     return totals.skip > 0 && totals.skip === countCases(totals) ? allSkippedCode : 0;
   });
 }
 
-export async function main(options: RunRequest): Promise<number> {
-  if (options.list) return (await import('./list')).main(options);
+export async function main(given: RunRequest): Promise<number> {
+  if (given.list) return (await import('./list')).main(given);
+  const options = given.failed ? (await import('./last-failures')).onlyFailed(given) : given;
   if (options.json) throw new UserError('--json goes with `ktest list`; for results, use --reporter json');
   if (options.noFork) return (await import('./no-fork')).restartWithoutForking(options);
   if (options.build) return (await import('./build')).main(options);

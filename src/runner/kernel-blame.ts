@@ -52,7 +52,7 @@ export class KernelBlame {
 
   /** Says once what this watch cannot see, now and after any later report. */
   warnOfBlindness(warn: Warn): void {
-    if (!this.monitor) return;
+    if (!this.monitor || this.#warnOfSpent) return;
     if (this.monitor.unreadable) warn(`${this.monitor.unreadable}, so kernel reports will go unnoticed`);
     const said = new Set<string>();
     this.#warnOfSpent = () => {

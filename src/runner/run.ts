@@ -8,10 +8,14 @@ import { findFiles } from './plan/find-files';
 import type { PlanOptions } from './plan/plan';
 import { makePlan } from './plan/plan';
 import type { LimitOptions } from './processes/limits';
+import type { Rounds } from './rounds';
 import type { Session } from './session';
 import type { MachineSettings } from './this-machine';
 
-export type RunSettings = PlanOptions & LedgerSettings & MachineSettings & LimitOptions & { paths: string[] };
+export type RunSettings = PlanOptions &
+  LedgerSettings &
+  MachineSettings &
+  LimitOptions & { paths: string[]; untilFailure?: Rounds };
 
 /** Where test code runs: on this machine, or in guests. */
 export interface Target {
@@ -30,13 +34,12 @@ export async function run(
   emit: Emit,
 ): Promise<Totals> {
   const plan = makePlan(await target.discover(findFiles(settings.paths)), settings);
-  const ledger = new Ledger(
-    plan,
-    { kernel: target.release(), build: target.build },
-    settings,
-    session.limits,
-    emit,
-  );
-  await target.execute(ledger);
-  return ledger.close();
+  async function runRound(listener: Emit): Promise<Totals> {
+    const subject = { kernel: target.release(), build: target.build };
+    const ledger = new Ledger(plan, subject, settings, session.limits, listener);
+    await target.execute(ledger);
+    return ledger.close();
+  }
+  if (!settings.untilFailure) return runRound(emit);
+  return (await import('./rounds')).runRounds(settings.untilFailure, session, runRound, emit);
 }

@@ -13,9 +13,13 @@ export const bin = join(root, 'bin/ktest.js');
 const LOG_IS_CLOSED =
   /^# ktest: cannot read the kernel log \(\/dev\/kmsg: (operation not permitted|permission denied).*\n/m;
 
-/** Starts a program. `done` resolves to `{ code, signal, stdout, stderr }`; `seen(text)` waits for output. */
+/** Starts a program, which remembers no failures in the user's home. `done` resolves to `{ code, signal, stdout, stderr }`; `seen(text)` waits for output. */
 export function start(program, args, { input, env, ...options }: Record<string, unknown> = {}) {
-  const child = spawn(program, args, { cwd: root, env: { ...process.env, ...(env as object) }, ...options });
+  const child = spawn(program, args, {
+    cwd: root,
+    env: { ...process.env, XDG_STATE_HOME: '/dev/null', ...(env as object) },
+    ...options,
+  });
   const text = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (chunk) => {

@@ -15,11 +15,19 @@ export const GENERAL = {
 
 export const COMMANDS = {
   run: {
-    usage: ['[run] [OPTION...] FILE|FOLDER|GLOB|PROGRAM...', 'COMMAND [--help]'],
+    usage: ['[run] [OPTION...] [FILE|FOLDER|GLOB|PROGRAM...]', 'COMMAND [--help]'],
     summary: 'run tests; the default',
     about: `Runs each case of the test files in a fork of its own, and prints TAP.
+With no file, it runs those of ktest.config.json.
 Exits 0 if nothing failed, and 1 otherwise.`,
     groups: RUN_GROUPS,
+    yields: true,
+  },
+  init: {
+    usage: ['init'],
+    summary: 'start a project: a first test and its configuration',
+    about: 'Writes tests/pipe.ts, tsconfig.json and ktest.config.json, each unless it exists.',
+    groups: [],
     yields: true,
   },
   list: {

@@ -7,7 +7,7 @@ export interface Flag {
   name?: string;
   short?: string;
   help: string;
-  /** Its value's name in the help. One that holds FILE, DIR, PATH or TREE completes as a path. */
+  /** Its value's name in the help. FILE, DIR, PATH and TREE are paths, to completion and in the configuration. */
   value?: string;
   choices?: readonly string[];
   /** Turns the text into the setting, or throws. */
@@ -70,6 +70,10 @@ export function flagsIn(groups: readonly Group[]): NamedFlag[] {
     }),
   );
 }
+
+export const valueName = ({ value, choices }: Flag): string | undefined => value ?? choices?.join('|');
+
+export const takesPath = ({ value = '' }: Flag): boolean => /^(?:FILE|DIR|PATH|TREE)\b/.test(value);
 
 export const spelling = (name: string): string => `${name.length > 1 ? '--' : '-'}${name}`;
 

@@ -3,6 +3,7 @@
 import { resolve } from 'node:path';
 import { REPORTER_NAMES } from '../../report/reporters/reporter';
 import type { Shard } from '../../runner/plan/arrange';
+import type { Rounds } from '../../runner/rounds';
 import { UserError } from '../../shared/util/user-error';
 import { BUILD } from './build';
 import { type Group, positiveNumber, wholeNumber } from './flag';
@@ -12,6 +13,14 @@ function parseShard(text: string, flag: string): Shard {
   const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
   if (index < 1 || index > count) throw new UserError(`${flag} takes I/N, with I from 1 to N, not '${text}'`);
   return { index, count };
+}
+
+function parseRounds(text: string, flag: string): Rounds {
+  const [, number, unit] = /^(\d+(?:\.\d+)?(?=[smh]$)|\d+$)([smh]?)/.exec(text) ?? [];
+  if (text === 'forever') return {};
+  if (!(Number(number) > 0))
+    throw new UserError(`${flag} takes a count, or a time such as 30s, 10m or 8h, not '${text}'`);
+  return unit ? { seconds: Number(number) * 60 ** 'smh'.indexOf(unit) } : { count: Number(number) };
 }
 
 const byName = (help: string) => ({ value: 'NAME', multiple: true, help }) as const;
@@ -36,6 +45,7 @@ const CHOOSING = {
     filterAction: { choices: ['skip'], help: 'report the others as skipped' },
     skipFiles: { name: 'skip-file', value: 'FILE', multiple: true, help: 'skip the names and globs in FILE' },
     shard: { value: 'I/N', parse: parseShard, help: 'run the Ith of N parts' },
+    failed: { help: 'keep the cases that failed last time' },
     list: { short: 'l', help: 'list the tests instead of running them' },
     json: { help: 'list the cases as JSON, with their needs and attributes' },
   },
@@ -52,6 +62,14 @@ const RUNNING = {
       help: 'run N cases at a time (default 1)',
     },
     repeat: { value: 'N', parse: wholeNumber(1), help: 'run each case N times' },
+    untilFailure: {
+      ...ofSeveral,
+      value: 'COUNT|DURATION',
+      parse: parseRounds,
+      implied: () => 'forever',
+      conflicts: ['retries'],
+      help: 'repeat the run until a case fails, for at most COUNT rounds or a time such as 10m',
+    },
     shuffleSeed: {
       name: 'shuffle',
       value: 'SEED',
@@ -110,6 +128,14 @@ const RESULTS = {
   },
 } as const satisfies Group;
 
+const PROJECT = {
+  title: 'The project (--no-FLAG takes back what ktest.config.json sets)',
+  flags: {
+    profile: { value: 'NAME', reruns: true, help: 'use this profile of ktest.config.json' },
+    typecheck: { ...ofSeveral, help: "check the files with the project's TypeScript, as one more case" },
+  },
+} as const satisfies Group;
+
 const DEBUGGING = {
   title: 'Debugging',
   ignoredBy: ['list'],
@@ -119,4 +145,4 @@ const DEBUGGING = {
   },
 } as const satisfies Group;
 
-export const RUN_GROUPS = [CHOOSING, RUNNING, CONDITIONS, GUEST, BUILD, RESULTS, DEBUGGING] as const;
+export const RUN_GROUPS = [CHOOSING, RUNNING, CONDITIONS, GUEST, BUILD, RESULTS, PROJECT, DEBUGGING] as const;

@@ -2,10 +2,22 @@
 
 import type { ResultEvent } from '../../shared/events';
 
-/** Where a reporter's text goes: standard output or a file. */
 /** Each is the module of its name, which exports `create`. */
-export const REPORTER_NAMES = ['tap', 'ktap', 'pretty', 'json', 'junit', 'kernelci', 'html', 'lava', 'ptest'];
+export const REPORTER_NAMES = [
+  'tap',
+  'ktap',
+  'pretty',
+  'failures',
+  'json',
+  'junit',
+  'kernelci',
+  'html',
+  'lava',
+  'ptest',
+  'github',
+];
 
+/** Where a reporter's text goes: standard output or a file. */
 export interface Sink {
   write(text: string): void;
   /** Passes on what `write` may have held back for a moment. */

@@ -1,5 +1,6 @@
 // Chooses which of the discovered cases run, and in what order.
 
+import { resolve } from 'node:path';
 import { UserError } from '../../shared/util/user-error';
 import { repeatCases, type Shard, shuffleCases, takeShard } from './arrange';
 import { attributeFilter } from './attribute-filter';
@@ -15,6 +16,8 @@ export interface PlanOptions {
   /** Report what `filters` leave out as skipped. */
   filterAction?: 'skip';
   skipFiles?: string[];
+  /** For `--failed`: the names to keep by their file's path, where '' keeps the whole file. */
+  failures?: Record<string, string[]>;
   shard?: Shard;
   repeat?: number;
   shuffleSeed?: number;
@@ -33,19 +36,23 @@ const skipped = (planned: PlannedCase, reason: string): PlannedCase => ({
 });
 
 function select(discovered: PlannedFile[], options: PlanOptions): PlannedFile[] {
-  const { filters = [], skipFiles = [] } = options;
+  const { filters = [], skipFiles = [], failures } = options;
   const nameFilters = (options.given ?? []).filter(({ flag }) => flag.length === 1) as NameFilter[];
   const all = discovered.flatMap(({ cases }) => cases);
   const runnable = all.filter(({ obstacle }) => !obstacle);
   // A file that did not load may hold the very case that was asked for, and fails the run anyway.
   const mustMatch = runnable.length > 0 && !all.some(({ obstacle }) => obstacle?.status === 'error');
   const attributesOf = ({ id }: PlannedCase) => id.attributes ?? {};
-  const isNamed = nameFilter(nameFilters, runnable);
+  const passesFilters = nameFilter(nameFilters, runnable);
+  const hasFailed = ({ id }: PlannedCase) =>
+    !failures || failures[resolve(id.file)]?.some((name) => !name || name === id.name);
+  const isNamed = (planned: PlannedCase) => hasFailed(planned) && passesFilters(planned);
   const satisfies = attributeFilter(runnable.length ? filters : [], runnable.map(attributesOf));
   const reasonToSkip = skipList(skipFiles);
 
   if (mustMatch && !runnable.some((each) => isNamed(each) && satisfies(attributesOf(each)))) {
     const given = [
+      ...(failures ? ['--failed'] : []),
       ...nameFilters.map(({ flag, value }) => `-${flag} ${value}`),
       ...filters.map((each) => `--filter '${each}'`),
     ];

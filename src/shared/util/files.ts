@@ -1,4 +1,6 @@
 import {
+  accessSync,
+  constants,
   existsSync,
   mkdirSync,
   readFileSync,
@@ -37,5 +39,14 @@ export function replaceFile(path: string, text: string): void {
     renameSync(draft, path);
   } finally {
     if (existsSync(draft)) rmSync(draft);
+  }
+}
+
+export function isWritable(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return true;
+  } catch {
+    return false;
   }
 }

@@ -30,6 +30,9 @@ test('every kind of result, off a terminal', () => {
       ERROR   global.broken  cannot fork
       MISSING global.lost
 
+    Slowest
+        2.5 s pair.dgram.echo
+
     Skipped
             1 needs root
 

@@ -1,4 +1,4 @@
-// The closing lists: why cases skipped, which passed only on a retry, which failed, and the totals.
+// The closing lists: why cases skipped, which were slowest, warned or passed only on a retry, which failed, and the totals.
 
 import {
   type CaseResult,
@@ -9,11 +9,14 @@ import {
   type Totals,
 } from '../../../shared/events';
 import { clip, oneLine } from '../../../shared/text';
-import { countsInWords, runInWords } from '../summary-text';
+import { countsInWords, durationText, runInWords } from '../summary-text';
 import type { Colours } from './colours';
 
 /** Keeps memory bounded for any log. */
 const LONGEST_LIST = 200;
+/** Below this a case is mostly its fork. */
+const SLOW_MS = 300;
+const MOST_SLOW = 5;
 
 /** A copy, since a slice of a log would keep the whole block that it was cut from alive. */
 const brief = (text: string) => Buffer.from(oneLine(clip(text.split('\n', 1)[0], 300))).toString();
@@ -48,12 +51,23 @@ function section(title: string, entries: string[], unlisted: number, paint: Colo
 export class Closing {
   private failures = { entries: [] as string[], unlisted: 0 };
   private flaky = { entries: [] as string[], unlisted: 0 };
+  private warned = { entries: [] as string[], unlisted: 0 };
+  private slowest: { durationMs: number; name: string }[] = [];
   private skips = new Map<string, number>();
   private unlistedSkips = 0;
 
   constructor(private paint: Colours) {}
 
   add(result: CaseResult): void {
+    const { durationMs = 0, fullName, warnings = [] } = result;
+    if (durationMs >= SLOW_MS) {
+      this.slowest.push({ durationMs, name: brief(fullName) });
+      this.slowest.sort((a, b) => b.durationMs - a.durationMs).splice(MOST_SLOW);
+    }
+    for (const text of warnings) {
+      if (this.warned.entries.length === LONGEST_LIST) this.warned.unlisted++;
+      else this.warned.entries.push(`  ${this.paint.bold(brief(fullName))}: ${brief(text)}`);
+    }
     if (result.status === 'skip') {
       this.addSkip(brief(result.reason) || 'no reason given');
     } else if (isFailure(result.status) || result.flaky) {
@@ -64,14 +78,19 @@ export class Closing {
   }
 
   text(totals: Totals, durationMs?: number, kernel?: string): string {
-    const { paint, failures, flaky } = this;
+    const { paint, failures, flaky, warned } = this;
     const skips = [...this.skips].sort((a, b) => b[1] - a[1]);
     const skipLines = skips.map(([reason, count]) => `  ${paint.skip(String(count).padStart(7))} ${reason}`);
     const cases = countCases(totals);
     const verdict = countFailures(totals) ? paint.fail('FAILED') : paint.pass('PASSED');
     const details = oneLine(runInWords(totals, durationMs, kernel));
+    const slowLines = this.slowest.map(
+      ({ durationMs, name }) => `  ${durationText(durationMs).padStart(7)} ${name}`,
+    );
     return [
+      section('Slowest', cases > 1 ? slowLines : [], 0, paint),
       section('Skipped', skipLines, this.unlistedSkips, paint),
+      section('Warnings', warned.entries, warned.unlisted, paint),
       section('Passed only on a retry', flaky.entries, flaky.unlisted, paint),
       section('Failures', failures.entries, failures.unlisted, paint),
       cases ? `\n${paint.dim(details)}\n${verdict}: ${countsLine(totals, paint)}\n` : 'No cases.\n',

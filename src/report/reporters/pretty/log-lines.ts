@@ -1,7 +1,7 @@
-// Lays out a case's log: failures with their source line and a coloured hexdump, and the rest behind a bar.
+// Lays out a case's log: failures with a code frame and a coloured hexdump, and the rest behind a bar.
 
-import type { SourceLocation } from '../../../shared/events';
 import { clip, LINE_BREAK, oneLine, visible } from '../../../shared/text';
+import { codeFrame } from './code-frame';
 import type { Colours } from './colours';
 import type { ExcerptItem } from './excerpt';
 
@@ -35,10 +35,6 @@ function hexdumpPainter(paint: Colours): (line: string) => string {
   };
 }
 
-function sourceLines({ line, source }: SourceLocation, paint: Colours): string[] {
-  return source ? [`  ${paint.dim(`${line} |`)} ${oneLine(clip(source.trim(), 200))}`] : [];
-}
-
 export function logLines(items: ExcerptItem[], paint: Colours): string[] {
   // In a parsed log each row is an event of its own.
   let paintRow = hexdumpPainter(paint);
@@ -51,7 +47,7 @@ export function logLines(items: ExcerptItem[], paint: Colours): string[] {
     const place = location ? `${paint.dim(`${oneLine(location.file)}:${location.line}:`)} ` : '';
     return [
       place + (kind === 'failure' ? paint.bold(first) : first),
-      ...(location && kind === 'failure' ? sourceLines(location, paint) : []),
+      ...(location && kind === 'failure' ? codeFrame(location, paint) : []),
       ...rest.map((line) => `  ${paintRow(line)}`),
     ];
   });
