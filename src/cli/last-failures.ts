@@ -38,7 +38,7 @@ export function onlyFailed<Options extends RunOptions>(options: Options): Option
   const named =
     options.paths.length > 0 ? findFiles(options.paths).map(({ name }) => resolve(name)) : undefined;
   const paths = Object.keys(failures).filter((path) => named?.includes(path) ?? existsSync(path));
-  if (paths.length === 0 && !options.given.some(({ flag }) => flag === 'kunit'))
+  if (paths.length === 0 && !options.kunit)
     throw new UserError(`--failed: no case${named ? ' of these files' : ''} failed last time`);
   return { ...options, paths: paths.map((path) => displayPath(path)), failures };
 }

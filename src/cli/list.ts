@@ -2,8 +2,8 @@
 
 import type { PlannedCase } from '../runner/plan/discover';
 import { refuseUnloadable } from '../runner/plan/discover';
-import { findFiles } from '../runner/plan/find-files';
 import { makePlan } from '../runner/plan/plan';
+import { filesOf } from '../runner/run';
 import type { Session } from '../runner/session';
 import type { ListedCase } from '../shared/metadata';
 import { escapeField } from '../shared/tap-text';
@@ -31,7 +31,7 @@ function describe({ sources }: Session, { id, declared, program }: PlannedCase):
 
 export function list(options: RunOptions): Promise<Listing> {
   return withTarget({ ...options, kernelLog: 'off' }, async (session, target) => {
-    const discovered = await target.discover(findFiles(options.paths));
+    const discovered = await target.discover(filesOf(options));
     refuseUnloadable(discovered);
     const all = makePlan(discovered, options).files.flatMap(({ cases }) => cases);
     const isKnown = ({ declared, program }: PlannedCase) => declared ?? program;

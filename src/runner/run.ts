@@ -15,7 +15,18 @@ import type { MachineSettings } from './this-machine';
 export type RunSettings = PlanOptions &
   LedgerSettings &
   MachineSettings &
-  LimitOptions & { paths: string[]; untilFailure?: Rounds };
+  LimitOptions &
+  Sought & { untilFailure?: Rounds };
+
+interface Sought {
+  paths: string[];
+  /** A glob of the kernel's KUnit cases, which the target adds. */
+  kunit?: string;
+}
+
+/** A run of KUnit's cases needs no file. */
+export const filesOf = ({ paths, kunit }: Sought): TestFile[] =>
+  kunit && paths.length === 0 ? [] : findFiles(paths);
 
 /** Where test code runs: on this machine, or in guests. */
 export interface Target {
@@ -33,7 +44,7 @@ export async function run(
   settings: RunSettings,
   emit: Emit,
 ): Promise<Totals> {
-  const plan = makePlan(await target.discover(findFiles(settings.paths)), settings);
+  const plan = makePlan(await target.discover(filesOf(settings)), settings);
   async function runRound(listener: Emit): Promise<Totals> {
     const subject = { kernel: target.release(), build: target.build };
     const ledger = new Ledger(plan, subject, settings, session.limits, listener);

@@ -71,6 +71,8 @@ export interface DeclaredCase extends Omit<TestOptions, 'signal'> {
   hookTimeout?: number;
   hasSuiteHooks: boolean;
   hasTeardownParent: boolean;
+  /** Set on a case of the kernel's own, which no file declares. A built-in one has no module. */
+  kunit?: { module?: string };
 }
 
 /** What the runner has arranged for a case. */

@@ -8,6 +8,7 @@ import { UserError } from '../../shared/util/user-error';
 import { BUILD } from './build';
 import { type Group, positiveNumber, wholeNumber } from './flag';
 import { GUEST } from './guest';
+import { KUNIT } from './kunit';
 
 function parseShard(text: string, flag: string): Shard {
   const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
@@ -145,4 +146,14 @@ const DEBUGGING = {
   },
 } as const satisfies Group;
 
-export const RUN_GROUPS = [CHOOSING, RUNNING, CONDITIONS, GUEST, BUILD, RESULTS, PROJECT, DEBUGGING] as const;
+export const RUN_GROUPS = [
+  CHOOSING,
+  RUNNING,
+  CONDITIONS,
+  GUEST,
+  KUNIT,
+  BUILD,
+  RESULTS,
+  PROJECT,
+  DEBUGGING,
+] as const;

@@ -16,8 +16,8 @@ type Predicate = (planned: PlannedCase) => boolean;
 const PARTS: Record<string, 'test' | 'fixture' | 'variant'> = { t: 'test', f: 'fixture', v: 'variant' };
 
 /** A case answers to its name with or without its file, also as a result line spells it. */
-export function namesOf({ name, file }: CaseId): string[] {
-  return [name, `${file}:${name}`].flatMap((each) => [each, escapeField(each)]);
+export function namesOf({ name, file, fullName }: CaseId): string[] {
+  return [name, `${file}:${name}`, fullName].flatMap((each) => [each, escapeField(each)]);
 }
 
 function matcher({ flag, value }: NameFilter, all: PlannedCase[]): Predicate {
