@@ -105,7 +105,7 @@ function* runHere(options: RunOptions, emit: Emit): Steps {
 
   yield* runSuiteHook('suiteSetup', thisCase);
   if (!hasFailedOrSkipped()) {
-    const given = { tmpdir: state.tmpdir, kernelLog: kernel.path };
+    const given = { tmpdir: state.tmpdir, kernelLog: kernel.path, firstFault: options.firstFault };
     yield* runCase(thisCase, declared, given);
     drain();
     if (jobLog.snapshot) yield* runTeardownParent(thisCase, declared, given, jobLog.snapshot);

@@ -62,7 +62,13 @@ export function runOnce(options: RunRequest): Promise<number> {
     }
     let totals: Totals;
     try {
-      totals = await (await import('../runner/run')).run(session, target, options, emit);
+      const [{ run }, { withKernelSource }] = [
+        await import('../runner/run'),
+        await import('./kernel-source'),
+      ];
+      totals = await withKernelSource(options, target, emit, (listener) =>
+        run(session, target, options, listener),
+      );
     } catch (error) {
       if (typecheck) await typecheck.stop();
       throw error;

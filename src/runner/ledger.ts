@@ -9,6 +9,8 @@ import {
   type RunStartEvent,
   type Totals,
 } from '../shared/events';
+import { faultFlag, faultInWords } from '../shared/fault-text';
+import type { Fault } from '../shared/probes';
 import { groupBy } from '../shared/util/group-by';
 import { OrderedEvents } from './ordered-events';
 import type { PlannedCase, PlannedFile } from './plan/discover';
@@ -99,7 +101,9 @@ export class Ledger {
     const obstacle = this.obstacleTo(planned) ?? otherObstacle;
     turn.emit({ type: 'case-start', ...planned.id });
     const warnings: string[] = [];
+    let firstFault: Fault | undefined;
     const log: Log = (event) => {
+      firstFault ??= event.fault;
       if (event.isWarning && !warnings.includes(event.text)) warnings.push(event.text);
       turn.emit(event);
     };
@@ -120,6 +124,10 @@ export class Ledger {
       this.#totals[status]++;
       const rerun = isFailure(status) ? rerunCommand(planned, this.settings.rerun) : undefined;
       const result = { ...planned.id, status, reason, timedOut, flaky, durationMs, rerun };
+      if (rerun && firstFault) {
+        result.reason += ` (with ${faultInWords(firstFault)})`;
+        result.rerun += ` ${faultFlag(firstFault)}`;
+      }
       turn.emit({ type: 'case-end', ...result, warnings: warnings.length > 0 ? warnings : undefined });
       turn.end();
     };

@@ -1,5 +1,6 @@
 // Takes one line of the plan to its verdict: obstacles, needs, attempts, and what the kernel said meanwhile.
 
+import type { ProbeSettings } from '../shared/probes';
 import { attemptCase } from './attempt';
 import type { CaseReports, KernelBlame } from './kernel-blame';
 import type { Entry } from './ledger';
@@ -12,7 +13,7 @@ import type { Session } from './session';
 import type { Stage } from './stage';
 import { afterRetry, type Verdict, withIncidents } from './verdict';
 
-export interface CaseSettings {
+export interface CaseSettings extends ProbeSettings {
   retries?: number;
 }
 

@@ -33,6 +33,8 @@ export interface Target {
   /** Of its kernel. A guest's is known once one has booted. */
   release(): string | undefined;
   build?: BuildFacts;
+  /** What is known of its kernel's files. It is absent where that is this machine's kernel. */
+  kernelFiles?: { vmlinux?: string; modules?: string };
   discover(files: TestFile[]): Promise<PlannedFile[]>;
   /** Ends every case of the ledger. */
   execute(ledger: Ledger): Promise<void>;

@@ -95,6 +95,8 @@ interface Addon {
   /** These two return minus the error number on failure. */
   fork(): number;
   syscall(number: number, ...args: Word[]): number | bigint;
+  /** For the runtime's own needs: it adds no coverage and meets no injected fault. */
+  ownSyscall(number: number, ...args: Word[]): number | bigint;
   addressOf(view: ArrayBufferView): bigint;
 }
 

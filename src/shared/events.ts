@@ -1,6 +1,7 @@
 // The events that a run or a parsed log produces and every reporter consumes. They are plain JSON data.
 
 import type { Attributes } from './metadata';
+import type { Fault } from './probes';
 
 /** `error`: the case could not be run or judged. `missing`: it was planned and never reported. */
 export type Status = 'pass' | 'fail' | 'skip' | 'xfail' | 'xpass' | 'error' | 'missing';
@@ -55,6 +56,10 @@ export interface LogEvent {
   test?: string;
   /** Set on a `note` that is also one of its case's `warnings`. */
   isWarning?: boolean;
+  /** Set on a `note` that names the injected fault with which something went wrong. */
+  fault?: Fault;
+  /** Set on a `note` whose text is a `Reached` in JSON. It is taken out before the reporters. */
+  isCoverage?: boolean;
 }
 
 /** How ktest built the kernel under test. */

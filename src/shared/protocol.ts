@@ -1,6 +1,7 @@
 // What the runner and the processes that it forks say to each other.
 
 import type { TestOptions } from './metadata';
+import type { FaultStep, Probes } from './probes';
 
 /** A position as V8 gives it, from 1. For a file that ktest compiled, it is a position in the compiled code. */
 export interface Site {
@@ -53,6 +54,7 @@ export type JournalRecord =
   | { type: 'rejection'; failure: FailureRecord }
   | { type: 'note'; text: string }
   | { type: 'warning'; text: string }
+  | ({ type: 'fault' } & FaultStep)
   | { type: 'expectedReports'; keys: string[] };
 
 /** A case as its file declared it, with the options of its fixture and variant folded in. */
@@ -76,7 +78,7 @@ export interface DeclaredCase extends Omit<TestOptions, 'signal'> {
 }
 
 /** What the runner has arranged for a case. */
-export interface CasePaths {
+export interface CasePaths extends Probes {
   tmpdir?: string;
   kernelLog?: string;
 }

@@ -51,6 +51,7 @@ export async function withGuests<T>(
   try {
     return await work({
       release: () => booter.release,
+      kernelFiles: kernel,
       async discover(files) {
         const discovered = await discoverInGuest(guests, files);
         // The other files' top-level code has run in this guest.

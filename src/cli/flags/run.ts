@@ -6,6 +6,7 @@ import type { Shard } from '../../runner/plan/arrange';
 import type { Rounds } from '../../runner/rounds';
 import { UserError } from '../../shared/util/user-error';
 import { BUILD } from './build';
+import { INSIDE_THE_KERNEL } from './coverage';
 import { type Group, positiveNumber, wholeNumber } from './flag';
 import { GUEST } from './guest';
 import { KUNIT } from './kunit';
@@ -153,6 +154,7 @@ export const RUN_GROUPS = [
   GUEST,
   KUNIT,
   BUILD,
+  INSIDE_THE_KERNEL,
   RESULTS,
   PROJECT,
   DEBUGGING,

@@ -1,6 +1,7 @@
 // Writes to the shared memory that carries a job's results to its supervisor.
 
 import { native, RecordKind } from '../../shared/addon';
+import type { FaultStep } from '../../shared/probes';
 import type { Site } from '../../shared/protocol';
 import { type FailureRecord, type JournalRecord, type Phase, Slot } from '../../shared/protocol';
 import { context } from '../harness/context';
@@ -82,6 +83,10 @@ export function recordRejection(failure: FailureRecord): void {
 
 export function recordExpectedReports(keys: string[]): void {
   write(RecordKind.Verdict, { type: 'expectedReports', keys });
+}
+
+export function recordFaultStep(step: FaultStep): void {
+  write(RecordKind.Verdict, { type: 'fault', ...step });
 }
 
 export function enterPhase(phase: Phase): void {

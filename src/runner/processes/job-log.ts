@@ -5,6 +5,7 @@ import { FrameType } from '../../shared/addon';
 import type { LogEvent } from '../../shared/events';
 import { mismatchText } from '../../shared/mismatch-text';
 import type { FailureRecord, JournalRecord } from '../../shared/protocol';
+import { FaultTrail } from '../fault-trail';
 import type { Sources } from '../sources';
 import type { FrameListener, JobState } from './supervisor';
 
@@ -26,6 +27,7 @@ export class JobLog {
   /** The latest clone of `self`, for `teardownParent`. */
   snapshot?: Buffer;
   readonly #decoder = new StringDecoder('utf8');
+  readonly #faults = new FaultTrail((event) => this.log(event));
   #partialLine = '';
   #rejection?: FailureRecord;
 
@@ -54,6 +56,7 @@ export class JobLog {
   close({ outputCut, leftovers, leftoverNames, rejections }: JobState): void {
     this.flush();
     if (rejections && this.#rejection) this.#take(this.#rejection);
+    this.#faults.close(this.test);
     if (outputCut) this.log(note('Output was cut at 16 MiB', this.test));
     if (leftovers) {
       const processes = leftovers === 1 ? '1 process' : `${leftovers} processes`;
@@ -95,6 +98,8 @@ export class JobLog {
       this.log((record.type === 'note' ? note : warning)(record.text, test));
     } else if (record.type === 'rejection') {
       this.#rejection = record.failure;
+    } else if (record.type === 'fault') {
+      this.#faults.take(record, test);
     } else if (record.type === 'expectedReports') {
       for (const key of record.keys) this.expectedReports?.add(key);
     } else {
