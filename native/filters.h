@@ -6,7 +6,7 @@
 
 namespace ktest {
 
-// From best to worst.
+// From best to worst. Mirrored in src/forked/runtime/own-work.ts.
 enum class Fate { kAllowed, kLeftToSupervisor, kRefused, kFatal };
 
 // Takes note of a call that has succeeded. True if it restricted later calls.

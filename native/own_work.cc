@@ -12,7 +12,7 @@
 
 namespace ktest {
 
-struct Activity {
+struct WorkRecord {
   // As its parent knows it.
   std::atomic<pid_t> pid;
   // Stretches of own work that a filter may kill, and those that may crash as well.
@@ -26,23 +26,23 @@ struct Activity {
 namespace {
 
 // The job's own process is the first. Its descendants take the others in turn.
-struct Activities {
+struct WorkRecords {
   static constexpr uint32_t kCount = 1000;
   std::atomic<uint32_t> children;
-  Activity of[kCount];
+  WorkRecord of[kCount];
 };
-static_assert(sizeof(Activities) <= Journal::kAnnexSize);
+static_assert(sizeof(WorkRecords) <= Journal::kAnnexSize);
 
 enum Token { kBusy = 1, kFragile = 2 };
 
 uint32_t own_index = 0;
 
-Activities& ActivitiesIn(Journal& journal) {
-  return *static_cast<Activities*>(journal.Annex());
+WorkRecords& RecordsIn(Journal& journal) {
+  return *static_cast<WorkRecords*>(journal.Annex());
 }
 
-Activity* OwnActivity() {
-  return current_journal ? &ActivitiesIn(*current_journal).of[own_index] : nullptr;
+WorkRecord* OwnRecord() {
+  return current_journal ? &RecordsIn(*current_journal).of[own_index] : nullptr;
 }
 
 // V8 and malloc make such calls at any moment.
@@ -60,25 +60,25 @@ bool KillsMemoryCalls() {
 }
 
 void PublishRestrictions() {
-  if (Activity* activity = OwnActivity()) {
-    activity->memory_forbidden = KillsMemoryCalls();
-    activity->strict = IsStrict();
+  if (WorkRecord* record = OwnRecord()) {
+    record->memory_forbidden = KillsMemoryCalls();
+    record->strict = IsStrict();
   }
 }
 
 int Begin(const char* what, bool is_fragile) {
   int token = (IsRestricted() ? kBusy : 0) | (is_fragile ? kFragile : 0);
-  Activity* activity = OwnActivity();
-  if (!token || !activity) return 0;
-  snprintf(activity->what, sizeof activity->what, "%s", what);
-  activity->busy += bool(token & kBusy);
-  activity->fragile += bool(token & kFragile);
+  WorkRecord* record = OwnRecord();
+  if (!token || !record) return 0;
+  snprintf(record->what, sizeof record->what, "%s", what);
+  record->busy += bool(token & kBusy);
+  record->fragile += bool(token & kFragile);
   return token;
 }
 
 void End(int token) {
-  if (token & kBusy) OwnActivity()->busy--;
-  if (token & kFragile) OwnActivity()->fragile--;
+  if (token & kBusy) OwnRecord()->busy--;
+  if (token & kFragile) OwnRecord()->fragile--;
 }
 
 bool IsCrash(int signal) {
@@ -86,31 +86,31 @@ bool IsCrash(int signal) {
          signal == SIGTRAP || signal == SIGSYS;
 }
 
-const char* CulpritOf(const Activity& activity, int signal) {
-  if (activity.explaining > 0) return nullptr;
-  bool by_filter = signal == (activity.strict ? SIGKILL : SIGSYS);
-  if ((by_filter && activity.busy > 0) || (IsCrash(signal) && activity.fragile > 0)) return activity.what;
-  return by_filter && activity.memory_forbidden ? "getting memory for JavaScript" : nullptr;
+const char* CulpritOf(const WorkRecord& record, int signal) {
+  if (record.explaining > 0) return nullptr;
+  bool by_filter = signal == (record.strict ? SIGKILL : SIGSYS);
+  if ((by_filter && record.busy > 0) || (IsCrash(signal) && record.fragile > 0)) return record.what;
+  return by_filter && record.memory_forbidden ? "getting memory for JavaScript" : nullptr;
 }
 
-void Blame(Journal& journal, Activity& activity, int signal, const char* victim) {
-  const char* culprit = CulpritOf(activity, signal);
-  if (!culprit || activity.blamed.exchange(true)) return;
-  char record[256];
-  int length = snprintf(record, sizeof record,
+void Blame(Journal& journal, WorkRecord& record, int signal, const char* victim) {
+  const char* culprit = CulpritOf(record, signal);
+  if (!culprit || record.blamed.exchange(true)) return;
+  char json[256];
+  int length = snprintf(json, sizeof json,
                         R"({"type":"error","text":"Signal %d%s was provoked by ktest's own work (%.44s), )"
                         R"(not by a call that the test made"})",
                         signal, victim, culprit);
   journal.slots[kFailureSlot]++;
-  journal.Append(RecordKind::kVerdict, {record, size_t(length)});
+  journal.Append(RecordKind::kVerdict, {json, size_t(length)});
 }
 
 // Only for SIGSYS: the parent itself may have sent any other signal.
 void NoteDeath(pid_t pid, int signal) {
   if (!current_journal || signal != SIGSYS) return;
-  Activities& all = ActivitiesIn(*current_journal);
-  for (Activity& activity : all.of) {
-    if (activity.pid == pid) Blame(*current_journal, activity, signal, " in a child");
+  WorkRecords& all = RecordsIn(*current_journal);
+  for (WorkRecord& record : all.of) {
+    if (record.pid == pid) Blame(*current_journal, record, signal, " in a child");
   }
 }
 
@@ -132,10 +132,10 @@ void JsEndOwnWork(const Napi::CallbackInfo& info) {
   End(IntArgument(info, 0));
 }
 
-Napi::Value JsIsForbidden(const Napi::CallbackInfo& info) {
+Napi::Value JsFateOf(const Napi::CallbackInfo& info) {
   Call call = {WordOf(info.Env(), info[0]), {}};
   for (size_t i = 1; i < info.Length() && i <= 6; i++) call.arguments[i - 1] = WordOf(info.Env(), info[i]);
-  return Napi::Boolean::New(info.Env(), IsForbidden(call));
+  return Napi::Number::New(info.Env(), int(FateOf(call)));
 }
 
 }  // namespace
@@ -145,12 +145,12 @@ TestCall::TestCall(const Call& call) {
   // After an exec nothing is ktest's. In strict mode, a SIGKILL from outside may meet a call that blocks.
   bool explains = call.number == SYS_execve || call.number == SYS_execveat || IsStrict() ||
                   FateOf(call) != Fate::kAllowed;
-  if (explains && (activity_ = OwnActivity())) activity_->explaining++;
+  if (explains && (record_ = OwnRecord())) record_->explaining++;
 }
 
 TestCall::~TestCall() {
   // A fork returns in a child too.
-  if (activity_ && activity_ == OwnActivity()) activity_->explaining--;
+  if (record_ && record_ == OwnRecord()) record_->explaining--;
 }
 
 int64_t InvokeForTest(const Call& call) {
@@ -170,15 +170,15 @@ OwnWork::~OwnWork() {
   End(token_);
 }
 
-ChildActivity::ChildActivity() {
+ChildRecord::ChildRecord() {
   if (!current_journal) return;
-  Activities& all = ActivitiesIn(*current_journal);
-  index_ = 1 + all.children++ % (Activities::kCount - 1);
-  new (&all.of[index_]) Activity();
+  WorkRecords& all = RecordsIn(*current_journal);
+  index_ = 1 + all.children++ % (WorkRecords::kCount - 1);
+  new (&all.of[index_]) WorkRecord();
 }
 
-void ChildActivity::Forked(int64_t result) {
-  if (result > 0 && index_) ActivitiesIn(*current_journal).of[index_].pid = result;
+void ChildRecord::Forked(int64_t result) {
+  if (result > 0 && index_) RecordsIn(*current_journal).of[index_].pid = result;
   if (result != 0) return;
   own_index = index_;
   ForgetDispatch();
@@ -186,17 +186,17 @@ void ChildActivity::Forked(int64_t result) {
 }
 
 void BlameOwnWork(Journal& journal, int signal) {
-  Blame(journal, ActivitiesIn(journal).of[0], signal, "");
+  Blame(journal, RecordsIn(journal).of[0], signal, "");
 }
 
 void BlameOwnWorkHere(int signal) {
-  if (Activity* activity = OwnActivity()) Blame(*current_journal, *activity, signal, "");
+  if (WorkRecord* record = OwnRecord()) Blame(*current_journal, *record, signal, "");
 }
 
 void ExportOwnWork(Napi::Object exports) {
   Export(exports, "beginOwnWork", JsBeginOwnWork);
   Export(exports, "endOwnWork", JsEndOwnWork);
-  Export(exports, "isForbidden", JsIsForbidden);
+  Export(exports, "fateOf", JsFateOf);
 }
 
 }  // namespace ktest

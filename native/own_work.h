@@ -9,7 +9,7 @@
 namespace ktest {
 
 class Journal;
-struct Activity;
+struct WorkRecord;
 
 // Mirrors Slot.Failures in src/shared/protocol.ts.
 constexpr int kFailureSlot = 0;
@@ -21,7 +21,7 @@ class TestCall {
   ~TestCall();
 
  private:
-  Activity* activity_ = nullptr;
+  WorkRecord* record_ = nullptr;
 };
 
 // Makes such a call, and takes note of a filter that it installs or a dead child that it finds.
@@ -38,9 +38,9 @@ class OwnWork {
 };
 
 // Made before a fork, and told its result on both sides.
-class ChildActivity {
+class ChildRecord {
  public:
-  ChildActivity();
+  ChildRecord();
   void Forked(int64_t result);
 
  private:
