@@ -3,34 +3,36 @@
 
 import type { Mismatch } from '../../shared/protocol';
 import {
+  type Comparison,
   compareErrno,
+  compareFalse,
   compareNull,
   compareStrings,
-  compareTruth,
+  compareTrue,
   compareValues,
-  type Numeric,
+  tooFewArguments,
 } from './compare';
 import { type Bytes, compareMemory } from './compare-memory';
 import { fail, type OnFailure } from './failure';
-
-type EqualityCheck = (expected: unknown, seen: unknown, onFailure?: OnFailure) => void;
-type OrderCheck = (expected: Numeric, seen: Numeric, onFailure?: OnFailure) => void;
-type StringCheck = (expected: string, seen: string, onFailure?: OnFailure) => void;
-type ValueCheck = (seen: unknown, onFailure?: OnFailure) => void;
-type Narrowing = (seen: unknown, onFailure?: OnFailure) => asserts seen;
-type ErrnoCheck = (expectedErrno: number, result: Numeric, onFailure?: OnFailure) => void;
-interface MemoryCheck {
-  (expected: Bytes, seen: Bytes, onFailure?: OnFailure): void;
-  (expected: Bytes, seen: Bytes, size: number | undefined, onFailure?: OnFailure): void;
-}
+import type {
+  EqualityCheck,
+  ErrnoCheck,
+  InequalityCheck,
+  MemoryCheck,
+  Narrowing,
+  OrderCheck,
+  StringCheck,
+  TruthCheck,
+  ValueCheck,
+} from './types';
 
 const GO_ON = false;
 const STOP = true;
 
-/** `expected == seen`. A number and a bigint compare by value; anything else as by `===`. */
+/** `expected == seen`. Numbers, bigints and booleans compare by value; anything else as by `===`. */
 export const EXPECT_EQ: EqualityCheck = binary(GO_ON, compareValues('=='));
-/** `expected != seen` */
-export const EXPECT_NE: EqualityCheck = binary(GO_ON, compareValues('!='));
+/** `expected != seen`. It also fails if the two could never have been equal, as a number and a string. */
+export const EXPECT_NE: InequalityCheck = binary(GO_ON, compareValues('!='));
 /** `expected < seen` */
 export const EXPECT_LT: OrderCheck = binary(GO_ON, compareValues('<'));
 /** `expected <= seen` */
@@ -39,10 +41,10 @@ export const EXPECT_LE: OrderCheck = binary(GO_ON, compareValues('<='));
 export const EXPECT_GT: OrderCheck = binary(GO_ON, compareValues('>'));
 /** `expected >= seen` */
 export const EXPECT_GE: OrderCheck = binary(GO_ON, compareValues('>='));
-/** `seen` is truthy. */
-export const EXPECT_TRUE: ValueCheck = unary(GO_ON, compareTruth(true));
+/** `seen` is truthy, and no function or promise. */
+export const EXPECT_TRUE: TruthCheck = unary(GO_ON, compareTrue);
 /** `seen` is falsy. */
-export const EXPECT_FALSE: ValueCheck = unary(GO_ON, compareTruth(false));
+export const EXPECT_FALSE: ValueCheck = unary(GO_ON, compareFalse);
 /** `seen` is `null`. */
 export const EXPECT_NULL: ValueCheck = unary(GO_ON, compareNull);
 /** Two equal strings. */
@@ -59,7 +61,7 @@ export const EXPECT_ERRNO: ErrnoCheck = binary(GO_ON, compareErrno);
 /** As {@link EXPECT_EQ}, but a failure stops the body. */
 export const ASSERT_EQ: EqualityCheck = binary(STOP, compareValues('=='));
 /** As {@link EXPECT_NE}, but a failure stops the body. */
-export const ASSERT_NE: EqualityCheck = binary(STOP, compareValues('!='));
+export const ASSERT_NE: InequalityCheck = binary(STOP, compareValues('!='));
 /** As {@link EXPECT_LT}, but a failure stops the body. */
 export const ASSERT_LT: OrderCheck = binary(STOP, compareValues('<'));
 /** As {@link EXPECT_LE}, but a failure stops the body. */
@@ -69,9 +71,9 @@ export const ASSERT_GT: OrderCheck = binary(STOP, compareValues('>'));
 /** As {@link EXPECT_GE}, but a failure stops the body. */
 export const ASSERT_GE: OrderCheck = binary(STOP, compareValues('>='));
 /** As {@link EXPECT_TRUE}, but a failure stops the body, so it narrows types. */
-export const ASSERT_TRUE: Narrowing = unary(STOP, compareTruth(true));
+export const ASSERT_TRUE: Narrowing = unary(STOP, compareTrue);
 /** As {@link EXPECT_FALSE}, but a failure stops the body. */
-export const ASSERT_FALSE: ValueCheck = unary(STOP, compareTruth(false));
+export const ASSERT_FALSE: ValueCheck = unary(STOP, compareFalse);
 /** As {@link EXPECT_NULL}, but a failure stops the body. */
 export const ASSERT_NULL: ValueCheck = unary(STOP, compareNull);
 /** As {@link EXPECT_STREQ}, but a failure stops the body. */
@@ -86,19 +88,16 @@ export const ASSERT_MEMNEQ: MemoryCheck = memory(STOP, '!=');
 export const ASSERT_ERRNO: ErrnoCheck = binary(STOP, compareErrno);
 
 function unary(stops: boolean, compare: (seen: unknown) => Mismatch | undefined): ValueCheck {
-  return function check(seen, onFailure) {
-    const mismatch = compare(seen);
-    if (mismatch) fail(mismatch, check, stops, onFailure);
+  return function check(...args) {
+    const mismatch = args.length < 1 ? tooFewArguments(args, 1) : compare(args[0]);
+    if (mismatch) fail(mismatch, check, stops, args[1]);
   };
 }
 
-function binary(
-  stops: boolean,
-  compare: (expected: unknown, seen: unknown) => Mismatch | undefined,
-): EqualityCheck {
-  return function check(expected, seen, onFailure) {
-    const mismatch = compare(expected, seen);
-    if (mismatch) fail(mismatch, check, stops, onFailure);
+function binary(stops: boolean, compare: Comparison): EqualityCheck {
+  return function check(...args) {
+    const mismatch = args.length < 2 ? tooFewArguments(args, 2) : compare(args[0], args[1], check);
+    if (mismatch) fail(mismatch, check, stops, args[2]);
   };
 }
 

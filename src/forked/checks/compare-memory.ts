@@ -1,20 +1,13 @@
 // The comparison behind MEMEQ and MEMNEQ.
 
-import { types } from 'node:util';
 import type { Mismatch } from '../../shared/protocol';
+import { differenceOf } from './difference';
 import { hexdumpDifferences } from './hexdump';
+import { bytesOf } from './kinds';
 import { describeValue } from './wording';
 
 /** Any buffer view or buffer, or a struct from `ktest/sys`. */
 export type Bytes = ArrayBufferView | ArrayBufferLike | object;
-
-const STRUCT_BYTES = Symbol.for('ktest.bytes');
-
-function bytesOf(value: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  if (types.isAnyArrayBuffer(value)) return new Uint8Array(value);
-  return (value as { [STRUCT_BYTES]?: Uint8Array } | undefined)?.[STRUCT_BYTES];
-}
 
 const describeLength = ({ length }: Uint8Array): string => `${length} byte${length === 1 ? '' : 's'}`;
 
@@ -33,6 +26,7 @@ export function compareMemory(
       remark: 'both must be buffers',
     };
   }
+  const wholeLength = expected.length;
   if (size !== undefined) {
     const count = typeof size === 'number' || typeof size === 'bigint' ? Number(size) : Number.NaN;
     // Such as the -1 of a failed read, which must not compare nothing and pass.
@@ -44,5 +38,8 @@ export function compareMemory(
     seen = seen.subarray(0, count);
   }
   if ((Buffer.compare(expected, seen) === 0) === (relation === '==')) return;
-  return { values: [expected, seen].map(describeLength), relation, ...hexdumpDifferences(expected, seen) };
+  // Fields beyond the size were not compared.
+  const difference = expected.length === wholeLength ? differenceOf(expectedValue, seenValue) : undefined;
+  const shown = { ...hexdumpDifferences(expected, seen), difference };
+  return { values: [expected, seen].map(describeLength), relation, ...shown };
 }

@@ -17,6 +17,10 @@ function inspectSafely(value: unknown): string {
 export function describeValue(value: unknown): string {
   if (typeof value !== 'number' && typeof value !== 'bigint') return inspectSafely(value);
   if (Number(value) === -1 && lastCall.failed) return `-1, ${errnoName(lastCall.errno)}`;
+  return describeNumber(value);
+}
+
+export function describeNumber(value: number | bigint): string {
   const isWhole = typeof value === 'bigint' || Number.isInteger(value);
   return isWhole && value > 9 ? `${value}, 0x${value.toString(16)}` : `${value}`;
 }

@@ -2,11 +2,13 @@
 
 import type { CaseOptions, TestOptions } from '../../shared/metadata';
 import type { Site } from '../../shared/protocol';
+import type { Body } from '../checks/types';
 import { callSite } from '../runtime/call-site';
-import { inJob } from '../runtime/journal';
+import { inJob, recordFailure } from '../runtime/journal';
 import { context } from './context';
 import { fixtureRules, testRules, variantRules } from './option-rules';
 import { DeclarationError, FixtureEntry, type Registry, type TestEntry } from './registry';
+import { Stop } from './stop';
 import type { Fixture, FixtureHooks } from './types';
 import { nonEmptyText, optionsProblem, runnable, text, valueProblem } from './validate';
 
@@ -17,8 +19,8 @@ import { nonEmptyText, optionsProblem, runnable, text, valueProblem } from './va
  * test('pid', () => EXPECT_LT(0, process.pid));
  * test('dies', { signal: 'SIGSEGV', timeout: 5 }, () => crash());
  */
-export function test(name: string, body: () => unknown): void;
-export function test(name: string, options: TestOptions, body: () => unknown): void;
+export function test<Witness = never>(name: string, body: Body<[], Witness>): void;
+export function test<Witness = never>(name: string, options: TestOptions, body: Body<[], Witness>): void;
 export function test(name: string, ...rest: unknown[]): void {
   const site = callSite(test);
   openRegistry('test', site).global.tests.append(testEntry(name, rest, site));
@@ -69,16 +71,16 @@ export function variant<Data>(
  * @example
  * testF(file, 'is_empty', (self) => EXPECT_EQ(0, read(self.fd, Buffer.alloc(1), 1)));
  */
-export function testF<Self, Data>(
+export function testF<Self, Data, Witness = never>(
   of: Fixture<Self, Data>,
   name: string,
-  body: (self: Self, variant: Data) => unknown,
+  body: Body<[self: Self, variant: Data], Witness>,
 ): void;
-export function testF<Self, Data>(
+export function testF<Self, Data, Witness = never>(
   of: Fixture<Self, Data>,
   name: string,
   options: TestOptions,
-  body: (self: Self, variant: Data) => unknown,
+  body: Body<[self: Self, variant: Data], Witness>,
 ): void;
 export function testF(of: Fixture, name: string, ...rest: unknown[]): void {
   const site = callSite(testF);
@@ -104,7 +106,11 @@ function reject(problem: string | undefined, site: Site | undefined): void {
 
 function openRegistry(caller: string, site: Site | undefined): Registry {
   if (context.registry) return context.registry;
-  throw new DeclarationError(`${caller}() ${whyNotNow()}`, site);
+  const text = `${caller}() ${whyNotNow()}`;
+  if (!inJob()) throw new DeclarationError(text, site);
+  // Recorded first, so that no `catch` can make the test vanish.
+  recordFailure({ type: 'error', text, site });
+  throw new Stop(text);
 }
 
 function whyNotNow(): string {
