@@ -1,21 +1,21 @@
 // What a running case can do besides checking: log, skip and defer.
 
-import { format } from 'node:util';
 import { callSite } from '../runtime/call-site';
 import { inJob, recordLog, recordSkip } from '../runtime/journal';
 import { context } from './context';
+import { format } from './format';
 import { Stop } from './stop';
 import type { RunningTest } from './types';
 
 /**
- * Logs a line as `# file:line:test:message`, formatted as `console.log` does.
+ * Logs a line as `# file:line:test:message`, formatted as `console.log` does, and with C's `%x`, `%lu`, `%m` and their kin.
  *
  * @example
- * log('read %d bytes', count);
+ * log('read %zd bytes at %#lx: %m', count, offset);
  */
 export function log(...args: unknown[]): void {
-  if (inJob()) recordLog(format(...args), callSite(log));
-  else console.log(...args);
+  if (inJob()) recordLog(format(args), callSite(log));
+  else console.log(format(args));
 }
 
 /**

@@ -2,18 +2,26 @@
 
 import { join } from 'node:path';
 import { COMPILED, COMPILED_FOR_REQUIRE, type Compiled, sourceSite } from '../../shared/loader/compiled';
-import type { CompileRequest } from '../../shared/protocol';
+import type { CompileRequest, Site } from '../../shared/protocol';
 
 const OWN_FILES = join(__dirname, '../../');
 
 /** By the name that V8 knows the file under. */
 export const compiledFiles = new Map<string, Compiled>();
 
+function siteOf(frame: NodeJS.CallSite): Site {
+  return {
+    file: frame.getFileName() ?? '',
+    line: frame.getLineNumber() ?? 1,
+    column: frame.getColumnNumber() ?? 1,
+  };
+}
+
 function frameText(frame: NodeJS.CallSite): string {
-  const file = frame.getFileName() ?? '';
+  const site = siteOf(frame);
+  const { file } = site;
   const compiled = compiledFiles.get(file);
   if (!compiled) return String(frame);
-  const site = { file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 };
   const source = sourceSite(site, compiled);
   return String(frame).replace(
     `${file}:${site.line}:${site.column}`,
@@ -30,6 +38,17 @@ function heading(error: Error): string {
 function isUsers(frame: NodeJS.CallSite): boolean {
   const file = frame.getFileName();
   return Boolean(file) && !file?.startsWith('node:') && !file?.startsWith(OWN_FILES);
+}
+
+const nearestUserFrame = (_: Error, frames: NodeJS.CallSite[]) => frames.find(isUsers);
+
+/** Where the test's own code called into ktest, however deep that has gone since. */
+export function userSite(): Site | undefined {
+  const { prepareStackTrace } = Error;
+  if (!Reflect.set(Error, 'prepareStackTrace', nearestUserFrame)) return;
+  const frame = new Error().stack as NodeJS.CallSite | undefined;
+  Error.prepareStackTrace = prepareStackTrace;
+  return frame && siteOf(frame);
 }
 
 export function mapStackTraces(): void {
