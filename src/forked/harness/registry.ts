@@ -1,5 +1,7 @@
 // What one test file has declared, and the cases that follow from it.
 
+import { inspect } from 'node:util';
+import { findAlike } from '../../shared/alike';
 import type { CaseOptions, TestOptions } from '../../shared/metadata';
 import type { Site } from '../../shared/protocol';
 import { List } from './list';
@@ -66,6 +68,13 @@ function rejectDuplicates(kind: string, declarations: Iterable<Declaration>): vo
   }
 }
 
+function rejectAlike(cases: Case[]): void {
+  const [earlier, later] = findAlike(cases, ({ name }) => name) ?? [];
+  if (!earlier || !later) return;
+  const likeness = earlier.name === later.name ? '' : `: it prints as ${inspect(earlier.name)} does`;
+  throw new DeclarationError(`duplicate case name ${inspect(later.name)}${likeness}`, later.test.site);
+}
+
 function caseName(fixture: string, variant: string, test: string): string {
   return variant ? `${fixture}.${variant}.${test}` : `${fixture}.${test}`;
 }
@@ -102,10 +111,7 @@ export class Registry {
     rejectDuplicates('fixture', this.fixtures);
     const cases = [...this.fixtures].flatMap(casesOf);
     // Names that hold dots can collide across fixtures.
-    rejectDuplicates(
-      'case',
-      cases.map(({ name, test }) => ({ name, site: test.site })),
-    );
+    rejectAlike(cases);
     return cases;
   }
 }

@@ -1,11 +1,12 @@
 // Turns the command line's files, folders and globs into test files.
 
-import { realpathSync, type Stats, statSync } from 'node:fs';
+import { readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { systemErrorText } from '../../shared/util/text-file';
 import { UserError } from '../../shared/util/user-error';
 import { asProgram, isScript, type Program } from '../programs/recognize';
 import { displayPath } from '../sources';
+import { glob } from './walk';
 
 export interface TestFile {
   /** As results show it. */
@@ -17,10 +18,20 @@ export interface TestFile {
 
 const isDeclaration = (path: string): boolean => /\.d\.[mc]?ts$/.test(path);
 
-function glob(pattern: string, cwd = process.cwd()): string[] {
-  const { globSync } = require('tinyglobby') as typeof import('tinyglobby');
-  const ignore = pattern.includes('node_modules') ? [] : ['**/node_modules/**'];
-  return globSync(pattern, { cwd, ignore, absolute: true, expandDirectories: false }).sort();
+function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch (error) {
+    throw new UserError(`${displayPath(path)}: ${whyUnreachable(path, error)}`);
+  }
+}
+
+function whyUnreachable(path: string, error: unknown): string {
+  try {
+    return `it is a link to ${readlinkSync(path)}: ${systemErrorText(error)}`;
+  } catch {
+    return systemErrorText(error);
+  }
 }
 
 function expand(argument: string): string[] {
@@ -28,7 +39,7 @@ function expand(argument: string): string[] {
   try {
     stats = statSync(argument);
   } catch (error) {
-    if (!/[*?[{]/.test(argument)) throw new UserError(`${argument}: ${systemErrorText(error)}`);
+    if (!/[*?[{]/.test(argument)) throw new UserError(`${argument}: ${whyUnreachable(argument, error)}`);
     const matches = glob(argument);
     if (matches.length === 0) throw new UserError(`no file matches ${argument}`);
     return matches;
@@ -46,7 +57,7 @@ export function findFiles(args: string[]): TestFile[] {
     throw new UserError('name the test files to run, such as: ktest tests/*.ts (see --help)');
   const files = new Map<string, TestFile>();
   for (const found of args.flatMap(expand)) {
-    const real = realpathSync.native(found);
+    const real = realPathOf(found);
     if (files.has(real) || isDeclaration(real)) continue;
     const name = displayPath(found);
     // A program may depend on the name that it is called by.
