@@ -6,6 +6,7 @@ import { dirname, parse, resolve } from 'node:path';
 import { CompileError } from '../../shared/loader/compiled';
 import { isPath } from '../../shared/loader/resolve';
 import { ENTRY_POINTS } from '../../shared/loader/running-copy';
+import { pathSettings } from '../../shared/loader/tsconfig-paths';
 import type { Site } from '../../shared/protocol';
 import { didYouMean } from '../../shared/util/did-you-mean';
 import { compiledFiles } from './stack-trace';
@@ -41,6 +42,13 @@ function modulesLike({ specifier, path }: Link): string[] {
   return names.flatMap((name) => [parse(name).name, name]).map((name) => `${dirname(specifier)}/${name}`);
 }
 
+function pathsHint({ specifier, path }: Link): string {
+  const { problem, candidates } = pathSettings(specifier, path) ?? {};
+  const places = candidates?.(specifier).join(' or ');
+  if (problem) return `; ${problem}`;
+  return places ? `; tsconfig.json leads to ${places}, where there is no script` : '';
+}
+
 export function explainBadImport(error: unknown, links: Link[]): unknown {
   const { message = '', code } = Object(error) as NodeJS.ErrnoException;
   const [, specifier, name] = /module '(.*)' does not provide an export named '(.*)'$/.exec(message) ?? [];
@@ -53,5 +61,8 @@ export function explainBadImport(error: unknown, links: Link[]): unknown {
     isMissing && links.find((link) => !link.offered && message.includes(link.specifier.split('/', 1)[0]));
   if (!lost) return error;
   const text = message.split('\n', 1)[0].replace(/ imported from .*/, '');
-  return new CompileError(text + didYouMean(lost.specifier, modulesLike(lost)), siteOf(lost));
+  return new CompileError(
+    text + (didYouMean(lost.specifier, modulesLike(lost)) || pathsHint(lost)),
+    siteOf(lost),
+  );
 }

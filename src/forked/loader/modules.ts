@@ -12,6 +12,7 @@ import {
   CompileError,
   type CompileResult,
 } from '../../shared/loader/compiled';
+import { resolvePackageSource } from '../../shared/loader/package-source';
 import {
   isPath,
   isTypeScript,
@@ -20,8 +21,10 @@ import {
   SCRIPT_EXTENSIONS,
 } from '../../shared/loader/resolve';
 import { claimRunningCopy, ownEntryPoint } from '../../shared/loader/running-copy';
+import { expandAlias } from '../../shared/loader/tsconfig-paths';
 import type { CompileRequest } from '../../shared/protocol';
 import type { Link } from './bad-import';
+import { withoutOtherRunner } from './other-runners';
 import { type Exports, exportsOfCommonJs, importPackage, requireBuiltin } from './packages';
 import { compiledFiles, mapStackTraces, registerCompiled } from './stack-trace';
 
@@ -131,17 +134,25 @@ function fileModule(path: string): vm.Module {
   return module;
 }
 
-async function findModule(specifier: string, importer: string, wanted?: string[]): Promise<vm.Module> {
+function packageModule(specifier: string, exports: Exports, wanted?: string[]): vm.Module {
+  const named = withoutOtherRunner(specifier, exports.named);
+  return syntheticModule({ default: withoutOtherRunner(specifier, exports.default), named }, wanted);
+}
+
+async function findModule(written: string, importer: string, wanted?: string[]): Promise<vm.Module> {
+  const specifier = expandAlias(written, importer) ?? written;
   const builtin = requireBuiltin(specifier);
-  if (builtin) return syntheticModule(builtin, wanted);
+  if (builtin) return packageModule(specifier, builtin, wanted);
   if (isPath(specifier)) {
     const path = resolvePath(specifier, importer) ?? resolveAsRequire(specifier, importer);
     if (!path) throw new CompileError(`Cannot find module '${specifier}' imported from ${importer}`);
     return fileModule(path);
   }
+  const source = resolvePackageSource(specifier, importer);
+  if (source) return fileModule(source);
   const required = resolveAsRequire(specifier, importer);
   if (required && isTypeScript(required)) return fileModule(required);
-  return syntheticModule(await importPackage(specifier, importer, required), wanted);
+  return packageModule(specifier, await importPackage(specifier, importer, required), wanted);
 }
 
 async function link(root: vm.Module): Promise<void> {
@@ -195,12 +206,24 @@ function hookRequire(): void {
   const resolveFilename = commonJs._resolveFilename;
   commonJs._resolveFilename = (specifier, parent, ...rest) => {
     const importer = parent?.filename ?? '';
-    const fromTypeScript =
-      isPath(specifier) && isTypeScript(importer) ? resolvePath(specifier, importer) : undefined;
-    return (
-      ownEntryPoint(specifier) ?? fromTypeScript ?? resolveFilename.call(Module, specifier, parent, ...rest)
-    );
+    const asPath = isPath(specifier) && isTypeScript(importer) ? specifier : expandAlias(specifier, importer);
+    const found = ownEntryPoint(specifier) ?? (asPath && resolvePath(asPath, importer));
+    try {
+      return found ?? resolveFilename.call(Module, specifier, parent, ...rest);
+    } catch (error) {
+      // TypeScript compiles to either kind of module.
+      const source = !isPath(specifier) && resolvePackageSource(specifier, importer);
+      if (source) return source;
+      throw error;
+    }
   };
+  const { require: load } = Module.prototype;
+  Module.prototype.require = function (this: Module, specifier: string) {
+    const exports = load.call(this, specifier);
+    // A runner's own parts need each other as they are.
+    const isInternal = !specifier.startsWith('node:') && this?.filename?.includes('/node_modules/');
+    return isInternal ? exports : withoutOtherRunner(specifier, exports);
+  } as typeof load;
 }
 
 /** Node warns once that vm modules are experimental. That is no business of the user's. */
