@@ -1,7 +1,7 @@
 // Makes sure there is an addon that loads: the prebuilt one if it does, otherwise one built here by node-gyp.
 
 const { spawnSync } = require('node:child_process');
-const { existsSync, readdirSync, statSync } = require('node:fs');
+const { existsSync, readdirSync, rmSync, statSync } = require('node:fs');
 const { join } = require('node:path');
 
 const root = join(__dirname, '..');
@@ -40,4 +40,6 @@ function build() {
 
 const isCheckout = existsSync(join(root, 'src'));
 const usable = isCheckout ? isUpToDate() : loads(join(root, 'npm', platform, `ktest.${platform}.node`));
+// What an earlier `npm pack` left there is of older sources.
+if (!usable && isCheckout) rmSync(join(root, 'npm'), { recursive: true, force: true });
 if (!usable) build();

@@ -27,6 +27,8 @@ export interface Architecture {
   magic: [offset: number, text: string];
   /** Its number in the header of an EFI program. */
   efiMachine: number;
+  /** What `--build` enables for its machine, beyond the base configuration. */
+  buildOptions: string;
   /** Firmware that counts down from 2^27 and then stops the machine: machine code by offset. */
   countdown: Record<number, string>;
 }
@@ -49,6 +51,8 @@ export const ARCHITECTURES: Architecture[] = [
     image: 'arch/x86/boot/bzImage',
     magic: [0x202, 'HdrS'],
     efiMachine: 0x8664,
+    buildOptions:
+      '64BIT KERNEL_GZIP SERIAL_8250 SERIAL_8250_CONSOLE EARLY_PRINTK ACPI X86_PM_TIMER HYPERVISOR_GUEST PARAVIRT KVM_GUEST UNWINDER_ORC',
     countdown: {
       // mov $1<<27, %ecx; 1: dec %ecx; jnz 1b; mov $0xcf9, %dx; mov $6, %al; out %al, %dx; jmp .
       0: '66b900000008 6649 75fc baf90c b006 ee ebfe',
@@ -73,6 +77,8 @@ export const ARCHITECTURES: Architecture[] = [
     image: 'arch/arm64/boot/Image',
     magic: [0x38, 'ARMd'],
     efiMachine: 0xaa64,
+    buildOptions:
+      'SERIAL_AMBA_PL011 SERIAL_AMBA_PL011_CONSOLE PCI_HOST_GENERIC RTC_CLASS RTC_DRV_PL031 RTC_HCTOSYS',
     // mov x0, #1<<27; 1: subs x0, x0, #1; b.ne 1b; then PSCI's SYSTEM_OFF in w0, and hvc #0
     countdown: { 0: '0000a1d2 000400f1 e1ffff54 0080b052 00018072 020000d4' },
   },

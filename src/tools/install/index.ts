@@ -7,6 +7,8 @@ import { discover, type PlannedFile, refuseUnloadable } from '../../runner/plan/
 import { findFiles, type TestFile } from '../../runner/plan/find-files';
 import { isScript } from '../../runner/programs/recognize';
 import { type Session, withSession } from '../../runner/session';
+import { displayPath } from '../../runner/sources';
+import { architectureOfFile } from '../../shared/binaries';
 import { systemErrorText } from '../../shared/util/text-file';
 import { UserError } from '../../shared/util/user-error';
 import { configFragment } from './config-fragment';
@@ -15,7 +17,7 @@ import { commonFolder, FileSet, isWithin } from './file-set';
 import { launcher, RUN_ALL, START, startScript } from './launchers';
 import { FORMAT_VERSION, MANIFEST } from './manifest';
 import { executableNames, listable } from './names';
-import { copyRuntime, RUNTIME } from './runtime';
+import { copyRuntime, findBinaries, RUNTIME } from './runtime';
 import { gatherSources } from './sources';
 
 export interface InstallOptions {
@@ -24,6 +26,8 @@ export interface InstallOptions {
   /** Files and folders that the tests need and do not name. */
   includes: string[];
   collection?: string;
+  arch?: string;
+  sysroot?: string;
   /** The module of ktest's that the folder's scripts start. */
   entry: string;
   warn(text: string): void;
@@ -96,7 +100,11 @@ export async function install(options: InstallOptions): Promise<string[]> {
       `kselftest cannot list a collection named '${collection}': use letters, digits, _ . - and /`,
     );
   const replaced = ownEntries(folder).map((name) => join(destination, name));
+  const binaries = await findBinaries(options, warn);
   const { set, tests } = await gather(destination, options);
+  for (const path of binaries.arch === process.arch ? [] : set.files)
+    if (architectureOfFile(path) === process.arch)
+      warn(`${displayPath(path)} is built for this machine, and will not run on ${binaries.arch}`);
   const doomed = [...set.files].find((path) => replaced.some((entry) => isWithin(entry, path)));
   if (doomed)
     throw new UserError(`${doomed} is part of the install that would be replaced: install somewhere else`);
@@ -113,7 +121,7 @@ export async function install(options: InstallOptions): Promise<string[]> {
     const write = (name: string, text: string, mode = 0o666) =>
       writeFileSync(join(draft, name), text, { mode });
     const workingFolder = join(SOURCES, set.copyTo(join(draft, SOURCES))(base));
-    write(START, startScript(copyRuntime(draft, destination, options.entry)));
+    write(START, startScript(copyRuntime(draft, destination, options.entry, binaries)));
     for (const name of [...executables, RUN_ALL]) write(name, launcher(name), 0o777);
     write(PTEST, launcher(RUN_ALL, '--reporter ptest '), 0o777);
     write(LIST, executables.map((name) => `${collection}:${name}\n`).join(''));
@@ -129,7 +137,10 @@ export async function install(options: InstallOptions): Promise<string[]> {
   if (!options.collection && collection !== basename(resolve(folder)))
     warn(`kselftest cannot list this folder's name: call it ${collection} on the target`);
   // Such a build reads parts of itself from fixed paths.
-  if ((process.config.variables as { node_shared?: boolean }).node_shared)
+  if (
+    binaries.node === process.execPath &&
+    (process.config.variables as { node_shared?: boolean }).node_shared
+  )
     warn(
       "this Node is a distribution's shared build, which may not run elsewhere: run ktest install with one from nodejs.org",
     );

@@ -21,6 +21,7 @@ set -- ${executable} ${flags}"$@"
 
 /** The carried libraries are a last resort, since the programs that tests start would inherit them. */
 export const startScript = ({
+  arch,
   node,
   libraries,
   addon,
@@ -30,7 +31,7 @@ if ! "$here/${node}" -e 'require(process.argv[1])' "$here"/${shellWord(addon)} <
   LD_LIBRARY_PATH=$here/${libraries}\${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
   export LD_LIBRARY_PATH
   if ! "$here/${node}" --version >/dev/null; then
-    echo "ktest: $here/${node} cannot run here: it needs an ${process.arch} machine with glibc" >&2
+    echo "ktest: $here/${node} cannot run here: it needs an ${arch} machine with glibc" >&2
     exit 1
   fi
 fi
