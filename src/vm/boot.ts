@@ -3,8 +3,9 @@
 import { existsSync } from 'node:fs';
 import type { RunSettings } from '../runner/run';
 import { statIfPossible } from '../shared/util/files';
-import { architecture } from './architecture';
-import { Guest, type GuestContext, GuestLost } from './guest';
+import { architecture, isForeign } from './architecture';
+import { cpio, type Entry } from './cpio';
+import { Guest, type GuestContext, GuestLost, type Patience } from './guest';
 import { kvmFault, recallKvm, rememberKvm } from './kvm';
 import { type Accelerator, type BootRecipe, chosenAccelerator, startQemu } from './qemu';
 
@@ -13,6 +14,17 @@ const EMULATION_SCALE = 10;
 const BOOT_SECONDS = 60;
 /** A KVM that works has the kernel talking long before this. */
 const KVM_SILENCE_SECONDS = 15;
+/** A kernel that stands at a breakpoint has not hung. */
+const DEBUGGER_SCALE = 1e6;
+
+/** How one boot differs from the recipe. */
+export interface Variation {
+  kernelArgs?: string[];
+  /** Added to the initramfs. `instead` in the guest's folder is a script that takes the agent's place. */
+  files?: Entry[];
+  /** Waits for the guest to come up, where that is not the agent's first answer. */
+  meet?(guest: Guest, patience: Patience): Promise<{ release: string }>;
+}
 
 export class Booter {
   /** The guest's kernel, once one has booted. */
@@ -26,28 +38,48 @@ export class Booter {
     private readonly context: GuestContext,
   ) {
     const chosen = chosenAccelerator(recipe.qemuArgs);
-    this.#accelerator = chosen ?? 'kvm';
-    this.#mayFallBack = !chosen;
+    this.#mayFallBack = !chosen && !isForeign(recipe.kernel?.arch ?? architecture());
+    this.#accelerator = chosen ?? (this.#mayFallBack ? 'kvm' : 'tcg');
+  }
+
+  /** Until the accelerator is known, guests must boot one at a time. */
+  get isSettled(): boolean {
+    return !this.#mayFallBack;
+  }
+
+  /** Every boot then waits for the user, so none should be made on the off chance. */
+  get isDebugged(): boolean {
+    return this.recipe.gdb !== undefined;
   }
 
   get settings(): RunSettings {
-    const scale = this.#accelerator === 'kvm' ? 1 : EMULATION_SCALE;
+    const ofMachine = this.#accelerator === 'kvm' ? 1 : EMULATION_SCALE;
+    const scale = this.isDebugged ? DEBUGGER_SCALE : ofMachine;
     return { ...this.given, timeoutScale: (this.given.timeoutScale ?? 1) * scale };
   }
 
   /** Throws `GuestLost` if the guest does not come up. */
-  async boot(): Promise<Guest> {
+  async boot(variation: Variation = {}): Promise<Guest> {
+    const { kernelArgs = [], files, meet } = variation;
     if (this.#mayFallBack) {
       const fault = (await kvmFault(this.recipe.qemu, architecture())) ?? recallKvm(this.#trial);
-      if (fault) this.#emulate();
-      if (fault) this.#warnOfKvm(fault);
+      if (fault && this.#mayFallBack) {
+        this.#emulate();
+        this.#warnOfKvm(fault);
+      }
     }
-    const guest = new Guest(startQemu(this.recipe, this.#accelerator), this.context);
+    const recipe = {
+      ...this.recipe,
+      kernelArgs: [...this.recipe.kernelArgs, ...kernelArgs],
+      initramfs: files ? Buffer.concat([this.recipe.initramfs, cpio(files)]) : this.recipe.initramfs,
+    };
+    const guest = new Guest(startQemu(recipe, this.#accelerator, this.context.session.warn), this.context);
     const { settings } = this;
     const limit = BOOT_SECONDS * (settings.timeoutScale ?? 1);
-    const seconds = () => (this.#mayFallBack && !guest.console.hasBanner ? KVM_SILENCE_SECONDS : limit);
+    const seconds = () =>
+      this.#mayFallBack && !guest.console.hasBanner && !this.isDebugged ? KVM_SILENCE_SECONDS : limit;
     try {
-      const { release } = await guest.call('start', settings, { seconds });
+      const { release } = await (meet?.(guest, { seconds }) ?? guest.call('start', settings, { seconds }));
       // No case is to blame for it, and every later boot would repeat it.
       const { firstReport } = guest.console;
       if (firstReport && !this.release)
@@ -59,7 +91,7 @@ export class Booter {
       await guest.stop();
       if (!this.#isFaultOfKvm(error, guest)) throw error;
       this.#emulate();
-      const emulated = await this.boot();
+      const emulated = await this.boot(variation);
       const why = (guest.qemu.complaints() || (error as Error).message).split('\n', 1)[0];
       if ((error as GuestLost).kind === 'hung') rememberKvm(this.#trial, why);
       this.#warnOfKvm(why);
@@ -85,6 +117,6 @@ export class Booter {
 
   #isFaultOfKvm(error: unknown, { console, qemu }: Guest): boolean {
     if (!this.#mayFallBack || !(error instanceof GuestLost) || error.kind === 'interrupted') return false;
-    return !console.hasBanner || /kvm/i.test(qemu.complaints());
+    return (!console.hasBanner && !this.isDebugged) || /kvm/i.test(qemu.complaints());
   }
 }

@@ -16,6 +16,11 @@ export const file = (name: string, data: Buffer | string): Entry => ({
   mode: constants.S_IFREG | 0o755,
   data,
 });
+export const link = (name: string, target: string): Entry => ({
+  name,
+  mode: constants.S_IFLNK | 0o777,
+  data: target,
+});
 
 const padded = (bytes: Buffer): Buffer[] => [bytes, Buffer.alloc(-bytes.length & 3)];
 

@@ -6,16 +6,24 @@ import { availableParallelism } from 'node:os';
 import type { Duplex } from 'node:stream';
 import { native } from '../shared/addon';
 import { architecture } from './architecture';
-import { SHARE_TAG } from './initramfs';
+import { type DebuggerAddress, debuggerStub } from './debugger';
+import { HOST_TAG, SHARE_TAG } from './initramfs';
+import type { Kernel } from './kernel';
 import { PORT_NAME } from './protocol';
+import { optionValue } from './qemu-option';
 
 export interface BootRecipe {
   qemu: string;
   busybox: string;
   image: string;
+  kernel?: Kernel;
   initramfs: Buffer;
   kernelArgs: string[];
   qemuArgs: string[];
+  /** The one folder of the host's that the guest may write to. */
+  share?: string;
+  shell?: boolean;
+  gdb?: DebuggerAddress;
 }
 
 export type Accelerator = 'kvm' | 'tcg';
@@ -23,6 +31,8 @@ export type Accelerator = 'kvm' | 'tcg';
 export interface Qemu {
   port: Duplex;
   console: Duplex;
+  /** The console of `--shell`. */
+  terminal?: Duplex;
   /** Resolves once it is gone and all its output has been heard, to how it ended if that was not cleanly. */
   ended: Promise<string | undefined>;
   /** What it has printed itself. */
@@ -30,7 +40,7 @@ export interface Qemu {
   kill(): void;
 }
 
-const [PORT_FD, CONSOLE_FD, INITRAMFS_FD, LEASH_FD] = [3, 4, 5, 6];
+const [PORT_FD, CONSOLE_FD, INITRAMFS_FD, LEASH_FD, TERMINAL_FD] = [3, 4, 5, 6, 7];
 
 const KERNEL_ARGS = [
   // With -no-reboot, the reboot after a panic ends QEMU.
@@ -43,7 +53,7 @@ const KERNEL_ARGS = [
 ].join(' ');
 
 /** The leash closes however this process ends, and the watcher then kills its own process group. */
-const ON_A_LEASH = `{ read -r _; kill -KILL 0; } <&${LEASH_FD} >&- 2>&- ${PORT_FD}>&- ${CONSOLE_FD}>&- &
+const ON_A_LEASH = `{ read -r _; kill -KILL 0; } <&${LEASH_FD} >&- 2>&- ${PORT_FD}>&- ${CONSOLE_FD}>&- ${TERMINAL_FD}>&- &
 exec "$@" ${LEASH_FD}<&-`;
 
 /** The accelerator that the user has chosen, if any. */
@@ -52,34 +62,53 @@ export function chosenAccelerator(qemuArgs: string[]): Accelerator | undefined {
   return match ? ((match[1] ?? match[2]) === 'kvm' ? 'kvm' : 'tcg') : undefined;
 }
 
-function qemuArguments({ image, kernelArgs, qemuArgs }: BootRecipe, accelerator: Accelerator): string[] {
-  const { machine, emulatedCpu, kernelArgs: forMachine } = architecture();
+function qemuArguments(recipe: BootRecipe, accelerator: Accelerator): string[] {
+  const { image, kernel, kernelArgs, qemuArgs, share, shell } = recipe;
+  const { machine, emulatedCpu, kernelArgs: forMachine } = kernel?.arch ?? architecture();
+  const exported = (tag: string, path: string, options = '') => [
+    ...[
+      '-fsdev',
+      `local,id=ktest-${tag},path=${optionValue(path)},security_model=none,multidevs=remap${options}`,
+    ],
+    ...['-device', `virtio-9p-pci,fsdev=ktest-${tag},mount_tag=${tag}`],
+  ];
   const unlessGiven = (flag: string, value: string) =>
     qemuArgs.includes(flag) || qemuArgs.includes(`-${flag}`) ? [] : [flag, value];
   return [
     ...['-nodefaults', '-no-user-config', '-no-reboot', '-display', 'none', '-machine', machine],
     ...(chosenAccelerator(qemuArgs) ? [] : ['-accel', accelerator]),
-    ...unlessGiven('-cpu', accelerator === 'kvm' ? 'host' : emulatedCpu),
+    ...unlessGiven('-cpu', accelerator === 'kvm' ? 'host' : (kernel?.cpu ?? emulatedCpu)),
     ...unlessGiven('-smp', `${Math.max(2, Math.min(availableParallelism(), 4))}`),
     ...unlessGiven('-m', '2G'),
     ...['-chardev', `socket,id=ktest-console,fd=${CONSOLE_FD}`, '-serial', 'chardev:ktest-console'],
     ...['-chardev', `socket,id=ktest-port,fd=${PORT_FD}`, '-device', 'virtio-serial-pci,max_ports=2'],
+    ...(shell
+      ? [
+          '-chardev',
+          `socket,id=ktest-shell,fd=${TERMINAL_FD}`,
+          '-device',
+          'virtconsole,chardev=ktest-shell,nr=0',
+        ]
+      : []),
     ...['-device', `virtserialport,chardev=ktest-port,name=${PORT_NAME}`],
-    ...['-fsdev', 'local,id=ktest-files,path=/,security_model=none,readonly=on,multidevs=remap'],
-    ...['-device', `virtio-9p-pci,fsdev=ktest-files,mount_tag=${SHARE_TAG}`],
+    ...exported(HOST_TAG, '/', ',readonly=on'),
+    ...(share ? exported(SHARE_TAG, share) : []),
     ...['-kernel', image, '-initrd', `/proc/self/fd/${INITRAMFS_FD}`],
     ...['-append', [forMachine, KERNEL_ARGS, ...kernelArgs].join(' ')],
     ...qemuArgs,
   ];
 }
 
-export function startQemu(recipe: BootRecipe, accelerator: Accelerator): Qemu {
+export function startQemu(recipe: BootRecipe, accelerator: Accelerator, say: (text: string) => void): Qemu {
+  const stub = recipe.gdb && debuggerStub(recipe.gdb, recipe.kernel as Kernel);
+  const kernelArgs = [...(stub?.kernelArgs ?? []), ...recipe.kernelArgs];
+  const qemuArgs = [...(stub?.qemuArgs ?? []), ...recipe.qemuArgs];
   const initramfs = native.memoryFile();
   writeFileSync(initramfs, recipe.initramfs);
-  const command = [recipe.qemu, ...qemuArguments(recipe, accelerator)];
+  const command = [recipe.qemu, ...qemuArguments({ ...recipe, kernelArgs, qemuArgs }, accelerator)];
   const child = spawn(recipe.busybox, ['-c', ON_A_LEASH, 'sh', ...command], {
     argv0: 'sh',
-    stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe', initramfs, 'pipe'],
+    stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe', initramfs, 'pipe', recipe.shell ? 'pipe' : 'ignore'],
     // A group of its own: the watcher kills nothing else, and Ctrl-C reaches only ktest.
     detached: true,
   });
@@ -100,7 +129,9 @@ export function startQemu(recipe: BootRecipe, accelerator: Accelerator): Qemu {
       resolve(signal ? `was killed by ${signal}` : code ? `exited with code ${code}` : undefined),
     );
   });
+  void stub?.attend(ended, say);
   return {
+    terminal: streams[TERMINAL_FD] ?? undefined,
     port: streams[PORT_FD],
     console: streams[CONSOLE_FD],
     ended,

@@ -1,6 +1,22 @@
 // The flags of a run in QEMU.
 
+import { UserError } from '../../shared/util/user-error';
 import { type Group, somePath } from './flag';
+
+function debuggerAddress(text: string, flag: string): { port?: number; socket?: string } {
+  if (/^[^/]*:\d+$/.test(text))
+    throw new UserError(`${flag} listens only on loopback: give just the port, not '${text}'`);
+  if (!/^\d+$/.test(text)) return { socket: text || undefined };
+  if (Number(text) < 1 || Number(text) > 65535)
+    throw new UserError(`${flag} takes a port from 1 to 65535, not '${text}'`);
+  return { port: Number(text) };
+}
+
+export const SYSROOT = {
+  value: 'DIR',
+  parse: somePath,
+  help: "take Node and libraries from this root folder (default: ktest sysroot's)",
+} as const;
 
 export const GUEST = {
   title: 'Another kernel',
@@ -16,6 +32,7 @@ export const GUEST = {
       value: 'NAME',
       help: "x86_64 or arm64 (default: the image's, or for a build this machine's)",
     },
+    sysroot: SYSROOT,
     modules: { value: 'DIR', help: 'its modules, where they are not found beside it' },
     preloads: { name: 'load-module', value: 'NAME', multiple: true, help: 'load a module before any file' },
     kernelArgs: { value: 'TEXT', multiple: true, help: 'add to its command line' },
@@ -30,6 +47,18 @@ export const GUEST = {
       choices: ['file', 'case'],
       reruns: undefined,
       help: 'boot afresh for each',
+    },
+    share: { value: 'DIR', parse: somePath, help: 'let the guest write to this folder' },
+    shell: {
+      conflicts: ['watch', 'list', 'reporter', 'run-isolated', 'kunit', 'bisect', 'build-only'],
+      help: 'open a shell in the guest, in place of a run',
+    },
+    gdb: {
+      value: 'PORT|PATH',
+      implied: () => '',
+      parse: debuggerAddress,
+      reruns: undefined,
+      help: 'wait for a debugger on a Unix socket or loopback, and lift the time limits',
     },
     consoleLog: {
       value: 'FILE',

@@ -48,6 +48,10 @@ export class ModuleCatalogue {
     }
   }
 
+  get names(): string[] {
+    return [...this.#modules.keys()];
+  }
+
   has(name: string): boolean {
     return this.#modules.has(canonical(name));
   }

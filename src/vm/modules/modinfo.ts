@@ -51,7 +51,7 @@ function splitModules(joined: Buffer): Buffer[] {
 type ReadAt = (offset: number, length: number) => Buffer;
 
 /** For 64-bit little-endian ELF, which is all that a guest can be. */
-function modinfoSection(read: ReadAt): string {
+function sectionOf(read: ReadAt, name: string): string {
   const header = read(0, 64);
   if (header.toString('latin1', 0, 6) !== ELF_MAGIC) throw new Error('it is no 64-bit ELF file');
   const [size, count, namesIndex] = [58, 60, 62].map((offset) => header.readUInt16LE(offset));
@@ -60,22 +60,31 @@ function modinfoSection(read: ReadAt): string {
   const contents = (index: number) => read(word(index, 24), word(index, 32)).toString('latin1');
   const names = contents(namesIndex);
   for (let index = 0; index < count; index++) {
-    if (names.startsWith('.modinfo\0', table.readUInt32LE(index * size))) return contents(index);
+    if (names.startsWith(`${name}\0`, table.readUInt32LE(index * size))) return contents(index);
   }
   return '';
 }
 
 /** A build tree's modules are large with debugging data, so only the section itself is read. */
-function modinfoOfPlainFile(path: string): string {
+function sectionOfPlainFile(path: string, name: string): string {
   const fd = openSync(path, 'r');
   try {
-    return modinfoSection((offset, length) => {
+    return sectionOf((offset, length) => {
       const bytes = Buffer.alloc(length);
       return bytes.subarray(0, readSync(fd, bytes, 0, length, offset));
-    });
+    }, name);
   } finally {
     closeSync(fd);
   }
+}
+
+const sectionOfBytes = (bytes: Buffer, name: string): string =>
+  sectionOf((offset, length) => bytes.subarray(offset, offset + length), name);
+
+/** Whether any of these sections holds something. */
+export async function hasSection(path: string, busybox: string, names: string[]): Promise<boolean> {
+  const bytes = isCompressed(path) && (await moduleBytes([path], busybox));
+  return names.some((name) => (bytes ? sectionOfBytes(bytes, name) : sectionOfPlainFile(path, name)));
 }
 
 /** From text such as `pre: a b post: c`. */
@@ -96,14 +105,10 @@ function describe(path: string, section: string): ModuleInfo {
 
 /** Takes many files at once, since starting a program costs more than unpacking one. */
 export async function readModuleInfo(paths: string[], busybox: string): Promise<ModuleInfo[]> {
-  if (!paths.some(isCompressed)) return paths.map((path) => describe(path, modinfoOfPlainFile(path)));
+  if (!paths.some(isCompressed))
+    return paths.map((path) => describe(path, sectionOfPlainFile(path, '.modinfo')));
   const joined = await moduleBytes(paths, busybox);
   const modules = paths.length > 1 ? splitModules(joined) : [joined];
   if (modules.length !== paths.length) throw new Error('the files cannot be told apart');
-  return modules.map((bytes, index) =>
-    describe(
-      paths[index],
-      modinfoSection((offset, length) => bytes.subarray(offset, offset + length)),
-    ),
-  );
+  return modules.map((bytes, index) => describe(paths[index], sectionOfBytes(bytes, '.modinfo')));
 }

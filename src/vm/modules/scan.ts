@@ -27,7 +27,8 @@ function moduleFiles(folder: string): string[] {
     .filter((line) => /\.k?o$/.test(line))
     .map((line) => resolve(folder, line.replace(/\.o$/, '.ko')))
     .filter(existsSync);
-  if (listed.length > 0) return listed;
+  // An installed folder has one too, whose names lack the ending of their compression.
+  if (listed.length > 0 || (existsSync(order) && existsSync(join(folder, '.config')))) return listed;
   const options = { cwd: folder, absolute: true, followSymbolicLinks: false };
   return globSync('**/*.{ko,ko.gz,ko.xz,ko.zst}', options).sort();
 }
