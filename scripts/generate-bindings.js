@@ -126,7 +126,7 @@ function generate(tree, scratch) {
   const origin = `scripts/generate-bindings.js from Linux ${kernelVersion(folders[0])}`;
   const structs = emit(
     targets.map((target) => ({ ...target, constants: new Map() })),
-    { origin, runtime: '../struct', compact: true, taken: new Set([...names, ...calls]) },
+    { origin, runtime: '../struct', compact: true, taken: new Set([...names, ...calls, 'statvfs']) },
   );
   const banner = structs.slice(0, structs.indexOf('\n'));
   const structNames = [...structs.matchAll(/^export const (\w+)/gm)].map((match) => match[1]);

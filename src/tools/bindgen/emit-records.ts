@@ -30,10 +30,11 @@ function readsAs(type: CType, indent: string, style: Style): string {
 function accessTypes({ type, bits }: CField, indent: string, style: Style): { get: string; set: string } {
   const get = bits && bits.width <= 32 ? 'number' : readsAs(type, indent, style);
   // Spelling out an unnamed struct for the setter too would double the text at each level of nesting.
-  if (get === 'number' || get.includes('{')) return { get, set: get };
+  if (get.includes('{')) return { get, set: get };
   if (type.kind !== 'scalar') return { get, set: `$.Init<${get}>` };
   if (type.name === 'ptr') return { get, set: '$.Pointer' };
-  return { get, set: type.name === 'u64' && !bits ? '$.Word' : 'number | bigint' };
+  if (type.name.startsWith('f')) return { get, set: get };
+  return { get, set: type.name === 'u64' && !bits ? '$.Word | boolean' : '$.IntLike' };
 }
 
 /** The fields that any of `variants` has, each with every type that it has in them. */
@@ -42,7 +43,7 @@ export function members(variants: CRecord[], indent: string, style: Style): stri
   const items = distinct(fields.map(({ name }) => name)).map((name) => {
     const types = fields.filter((f) => f.name === name).map((f) => accessTypes(f, `${indent}  `, style));
     const get = distinct(types.map((type) => type.get)).join(' | ');
-    const set = distinct(types.flatMap((type) => type.set.split(/ \| (?=bigint$)/))).join(' | ');
+    const set = distinct(types.map((type) => type.set)).join(' | ');
     return get === set ? `${name}: ${get};` : `get ${name}(): ${get}; set ${name}(v: ${set});`;
   });
   return block(items, indent, style);

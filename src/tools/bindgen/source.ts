@@ -34,6 +34,8 @@ const ARCHITECTURES = {
 interface Include {
   from: string;
   name: string;
+  /** `#include_next` */
+  isNext: boolean;
   /** Unknown if an include guard kept the file from being entered again. */
   file?: string;
 }
@@ -47,9 +49,9 @@ function ownFiles(headers: string[], includes: Include[], systemFiles: Set<strin
   for (const file of own) {
     for (const include of includes.filter(({ from }) => from === file)) {
       const isLibc = LIBC.test(include.name) && systemFiles.has(fileOf(include));
-      // A header that was asked for may only pass on to its namesake under asm/.
       const isPlumbing = PLUMBING.test(include.name) && basename(include.name) !== basename(file);
-      if (!isLibc && !isPlumbing) own.add(fileOf(include));
+      // A header may only pass on to its namesake: the kernel's to one under asm/, the compiler's to libc's.
+      if (include.isNext || (!isLibc && !isPlumbing)) own.add(fileOf(include));
     }
   }
   return own;
@@ -73,7 +75,7 @@ export function readSource(output: string, headers: string[]): Source {
   for (const text of output.split('\n')) {
     const marker = /^# \d+ "(.*)"((?: \d)*)$/.exec(text);
     const define = /^#define ([^\s(]+)(?:\(([^)]*)\))? ?(.*)/.exec(text);
-    const include = /^#include(?:_next)? [<"]([^>"]*)/.exec(text);
+    const include = /^#include(_next)? [<"]([^>"]*)/.exec(text);
     if (marker) {
       file = marker[1];
       const entered = marker[2].includes('1') ? includes.at(-1) : undefined;
@@ -84,7 +86,7 @@ export function readSource(output: string, headers: string[]): Source {
       // A header's macro stays its own when libc defines it again.
       const files = [...(macros.get(name)?.files ?? []), file];
       macros.set(name, { name, body: body.trim(), parameters: parameters?.split(/, ?/), files });
-    } else if (include) includes.push({ from: file, name: include[1] });
+    } else if (include) includes.push({ from: file, name: include[2], isNext: Boolean(include[1]) });
     else if (text.startsWith('#undef ')) macros.delete(text.slice('#undef '.length).trim());
     else lines.push({ text, file });
   }

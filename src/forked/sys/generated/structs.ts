@@ -13,7 +13,8 @@ export const sigset_t: $.StructType<sigset_t> = $layout<sigset_t>('sigset_t', 8,
 }));
 
 export interface struct_sigaction extends $.Struct {
-  get sa_handler(): bigint; set sa_handler(v: $.Pointer); get sa_flags(): bigint; set sa_flags(v: $.Word);
+  get sa_handler(): bigint; set sa_handler(v: $.Pointer);
+  get sa_flags(): bigint; set sa_flags(v: $.Word | boolean);
   get sa_restorer(): bigint; set sa_restorer(v: $.Pointer);
   get sa_mask(): sigset_t; set sa_mask(v: $.Init<sigset_t>);
 }
@@ -22,8 +23,11 @@ export const struct_sigaction: $.StructType<struct_sigaction> = $layout<struct_s
 }));
 
 export interface ndmsg extends $.Struct {
-  ndm_family: number; ndm_pad1: number; ndm_pad2: number; ndm_ifindex: number; ndm_state: number;
-  ndm_flags: number; ndm_type: number;
+  get ndm_family(): number; set ndm_family(v: $.IntLike); get ndm_pad1(): number; set ndm_pad1(v: $.IntLike);
+  get ndm_pad2(): number; set ndm_pad2(v: $.IntLike);
+  get ndm_ifindex(): number; set ndm_ifindex(v: $.IntLike);
+  get ndm_state(): number; set ndm_state(v: $.IntLike); get ndm_flags(): number; set ndm_flags(v: $.IntLike);
+  get ndm_type(): number; set ndm_type(v: $.IntLike);
 }
 export const ndmsg: $.StructType<ndmsg> = $layout<ndmsg>('ndmsg', 12, 4, () => ({
   ndm_family: [0, 'u8'], ndm_pad1: [1, 'u8'], ndm_pad2: [2, 'u16'], ndm_ifindex: [4, 'i32'],
@@ -31,15 +35,20 @@ export const ndmsg: $.StructType<ndmsg> = $layout<ndmsg>('ndmsg', 12, 4, () => (
 }));
 
 export interface rtattr extends $.Struct {
-  rta_len: number; rta_type: number;
+  get rta_len(): number; set rta_len(v: $.IntLike); get rta_type(): number; set rta_type(v: $.IntLike);
 }
 export const rtattr: $.StructType<rtattr> = $layout<rtattr>('rtattr', 4, 2, () => ({
   rta_len: [0, 'u16'], rta_type: [2, 'u16'],
 }));
 
 export interface rtmsg extends $.Struct {
-  rtm_family: number; rtm_dst_len: number; rtm_src_len: number; rtm_tos: number; rtm_table: number;
-  rtm_protocol: number; rtm_scope: number; rtm_type: number; rtm_flags: number;
+  get rtm_family(): number; set rtm_family(v: $.IntLike);
+  get rtm_dst_len(): number; set rtm_dst_len(v: $.IntLike);
+  get rtm_src_len(): number; set rtm_src_len(v: $.IntLike); get rtm_tos(): number; set rtm_tos(v: $.IntLike);
+  get rtm_table(): number; set rtm_table(v: $.IntLike);
+  get rtm_protocol(): number; set rtm_protocol(v: $.IntLike);
+  get rtm_scope(): number; set rtm_scope(v: $.IntLike); get rtm_type(): number; set rtm_type(v: $.IntLike);
+  get rtm_flags(): number; set rtm_flags(v: $.IntLike);
 }
 export const rtmsg: $.StructType<rtmsg> = $layout<rtmsg>('rtmsg', 12, 4, () => ({
   rtm_family: [0, 'u8'], rtm_dst_len: [1, 'u8'], rtm_src_len: [2, 'u8'], rtm_tos: [3, 'u8'],
@@ -48,15 +57,17 @@ export const rtmsg: $.StructType<rtmsg> = $layout<rtmsg>('rtmsg', 12, 4, () => (
 }));
 
 export interface rtgenmsg extends $.Struct {
-  rtgen_family: number;
+  get rtgen_family(): number; set rtgen_family(v: $.IntLike);
 }
 export const rtgenmsg: $.StructType<rtgenmsg> = $layout<rtgenmsg>('rtgenmsg', 1, 1, () => ({
   rtgen_family: [0, 'u8'],
 }));
 
 export interface ifinfomsg extends $.Struct {
-  ifi_family: number; __ifi_pad: number; ifi_type: number; ifi_index: number; ifi_flags: number;
-  ifi_change: number;
+  get ifi_family(): number; set ifi_family(v: $.IntLike);
+  get __ifi_pad(): number; set __ifi_pad(v: $.IntLike); get ifi_type(): number; set ifi_type(v: $.IntLike);
+  get ifi_index(): number; set ifi_index(v: $.IntLike); get ifi_flags(): number; set ifi_flags(v: $.IntLike);
+  get ifi_change(): number; set ifi_change(v: $.IntLike);
 }
 export const ifinfomsg: $.StructType<ifinfomsg> = $layout<ifinfomsg>('ifinfomsg', 16, 4, () => ({
   ifi_family: [0, 'u8'], __ifi_pad: [1, 'u8'], ifi_type: [2, 'u16'], ifi_index: [4, 'i32'],
@@ -64,8 +75,9 @@ export const ifinfomsg: $.StructType<ifinfomsg> = $layout<ifinfomsg>('ifinfomsg'
 }));
 
 export interface termios extends $.Struct {
-  c_iflag: number; c_oflag: number; c_cflag: number; c_lflag: number; c_line: number;
-  get c_cc(): $.Bytes; set c_cc(v: $.Init<$.Bytes>);
+  get c_iflag(): number; set c_iflag(v: $.IntLike); get c_oflag(): number; set c_oflag(v: $.IntLike);
+  get c_cflag(): number; set c_cflag(v: $.IntLike); get c_lflag(): number; set c_lflag(v: $.IntLike);
+  get c_line(): number; set c_line(v: $.IntLike); get c_cc(): $.Bytes; set c_cc(v: $.Init<$.Bytes>);
 }
 export const termios: $.StructType<termios> = $layout<termios>('termios', 36, 4, () => ({
   c_iflag: [0, 'u32'], c_oflag: [4, 'u32'], c_cflag: [8, 'u32'], c_lflag: [12, 'u32'], c_line: [16, 'u8'],
@@ -73,8 +85,10 @@ export const termios: $.StructType<termios> = $layout<termios>('termios', 36, 4,
 }));
 
 export interface termios2 extends $.Struct {
-  c_iflag: number; c_oflag: number; c_cflag: number; c_lflag: number; c_line: number;
-  get c_cc(): $.Bytes; set c_cc(v: $.Init<$.Bytes>); c_ispeed: number; c_ospeed: number;
+  get c_iflag(): number; set c_iflag(v: $.IntLike); get c_oflag(): number; set c_oflag(v: $.IntLike);
+  get c_cflag(): number; set c_cflag(v: $.IntLike); get c_lflag(): number; set c_lflag(v: $.IntLike);
+  get c_line(): number; set c_line(v: $.IntLike); get c_cc(): $.Bytes; set c_cc(v: $.Init<$.Bytes>);
+  get c_ispeed(): number; set c_ispeed(v: $.IntLike); get c_ospeed(): number; set c_ospeed(v: $.IntLike);
 }
 export const termios2: $.StructType<termios2> = $layout<termios2>('termios2', 44, 4, () => ({
   c_iflag: [0, 'u32'], c_oflag: [4, 'u32'], c_cflag: [8, 'u32'], c_lflag: [12, 'u32'], c_line: [16, 'u8'],
@@ -82,32 +96,37 @@ export const termios2: $.StructType<termios2> = $layout<termios2>('termios2', 44
 }));
 
 export interface winsize extends $.Struct {
-  ws_row: number; ws_col: number; ws_xpixel: number; ws_ypixel: number;
+  get ws_row(): number; set ws_row(v: $.IntLike); get ws_col(): number; set ws_col(v: $.IntLike);
+  get ws_xpixel(): number; set ws_xpixel(v: $.IntLike); get ws_ypixel(): number; set ws_ypixel(v: $.IntLike);
 }
 export const winsize: $.StructType<winsize> = $layout<winsize>('winsize', 8, 2, () => ({
   ws_row: [0, 'u16'], ws_col: [2, 'u16'], ws_xpixel: [4, 'u16'], ws_ypixel: [6, 'u16'],
 }));
 
 export interface sockaddr extends $.Struct {
-  sa_family: number; get sa_data(): $.Bytes; set sa_data(v: $.Init<$.Bytes>);
+  get sa_family(): number; set sa_family(v: $.IntLike);
+  get sa_data(): $.Bytes; set sa_data(v: $.Init<$.Bytes>);
 }
 export const sockaddr: $.StructType<sockaddr> = $layout<sockaddr>('sockaddr', 16, 2, () => ({
   sa_family: [0, 'u16'], sa_data: [2, ['u8', 14]],
 }));
 
 export interface sockaddr_storage extends $.Struct {
-  ss_family: number; get __ss_padding(): $.Bytes; set __ss_padding(v: $.Init<$.Bytes>);
-  get __ss_align(): bigint; set __ss_align(v: $.Word);
+  get ss_family(): number; set ss_family(v: $.IntLike);
+  get __ss_padding(): $.Bytes; set __ss_padding(v: $.Init<$.Bytes>);
+  get __ss_align(): bigint; set __ss_align(v: $.Word | boolean);
 }
 export const sockaddr_storage: $.StructType<sockaddr_storage> = $layout<sockaddr_storage>('sockaddr_storage', 128, 8, () => ({
   ss_family: [0, 'u16'], __ss_padding: [2, ['u8', 118]], __ss_align: [120, 'u64'],
 }));
 
 export interface msghdr extends $.Struct {
-  get msg_name(): bigint; set msg_name(v: $.Pointer); msg_namelen: number;
-  get msg_iov(): bigint; set msg_iov(v: $.Pointer); get msg_iovlen(): bigint; set msg_iovlen(v: $.Word);
+  get msg_name(): bigint; set msg_name(v: $.Pointer);
+  get msg_namelen(): number; set msg_namelen(v: $.IntLike); get msg_iov(): bigint; set msg_iov(v: $.Pointer);
+  get msg_iovlen(): bigint; set msg_iovlen(v: $.Word | boolean);
   get msg_control(): bigint; set msg_control(v: $.Pointer);
-  get msg_controllen(): bigint; set msg_controllen(v: $.Word); msg_flags: number;
+  get msg_controllen(): bigint; set msg_controllen(v: $.Word | boolean);
+  get msg_flags(): number; set msg_flags(v: $.IntLike);
 }
 export const msghdr: $.StructType<msghdr> = $layout<msghdr>('msghdr', 56, 8, () => ({
   msg_name: [0, 'ptr'], msg_namelen: [8, 'u32'], msg_iov: [16, 'ptr'], msg_iovlen: [24, 'u64'],
@@ -115,7 +134,9 @@ export const msghdr: $.StructType<msghdr> = $layout<msghdr>('msghdr', 56, 8, () 
 }));
 
 export interface cmsghdr extends $.Struct {
-  get cmsg_len(): bigint; set cmsg_len(v: $.Word); cmsg_level: number; cmsg_type: number;
+  get cmsg_len(): bigint; set cmsg_len(v: $.Word | boolean);
+  get cmsg_level(): number; set cmsg_level(v: $.IntLike);
+  get cmsg_type(): number; set cmsg_type(v: $.IntLike);
   get __cmsg_data(): $.Bytes; set __cmsg_data(v: $.Init<$.Bytes>);
 }
 export const cmsghdr: $.StructType<cmsghdr> = $layout<cmsghdr>('cmsghdr', 16, 8, () => ({
@@ -123,29 +144,32 @@ export const cmsghdr: $.StructType<cmsghdr> = $layout<cmsghdr>('cmsghdr', 16, 8,
 }));
 
 export interface ucred extends $.Struct {
-  pid: number; uid: number; gid: number;
+  get pid(): number; set pid(v: $.IntLike); get uid(): number; set uid(v: $.IntLike);
+  get gid(): number; set gid(v: $.IntLike);
 }
 export const ucred: $.StructType<ucred> = $layout<ucred>('ucred', 12, 4, () => ({
   pid: [0, 'i32'], uid: [4, 'u32'], gid: [8, 'u32'],
 }));
 
 export interface linger extends $.Struct {
-  l_onoff: number; l_linger: number;
+  get l_onoff(): number; set l_onoff(v: $.IntLike); get l_linger(): number; set l_linger(v: $.IntLike);
 }
 export const linger: $.StructType<linger> = $layout<linger>('linger', 8, 4, () => ({
   l_onoff: [0, 'i32'], l_linger: [4, 'i32'],
 }));
 
 export interface mmsghdr extends $.Struct {
-  get msg_hdr(): msghdr; set msg_hdr(v: $.Init<msghdr>); msg_len: number;
+  get msg_hdr(): msghdr; set msg_hdr(v: $.Init<msghdr>); get msg_len(): number; set msg_len(v: $.IntLike);
 }
 export const mmsghdr: $.StructType<mmsghdr> = $layout<mmsghdr>('mmsghdr', 64, 8, () => ({
   msg_hdr: [0, msghdr], msg_len: [56, 'u32'],
 }));
 
 export interface user_fpregs_struct extends $.Struct {
-  cwd: number; swd: number; ftw: number; fop: number; get rip(): bigint; set rip(v: $.Word);
-  get rdp(): bigint; set rdp(v: $.Word); mxcsr: number; mxcr_mask: number;
+  get cwd(): number; set cwd(v: $.IntLike); get swd(): number; set swd(v: $.IntLike);
+  get ftw(): number; set ftw(v: $.IntLike); get fop(): number; set fop(v: $.IntLike);
+  get rip(): bigint; set rip(v: $.Word | boolean); get rdp(): bigint; set rdp(v: $.Word | boolean);
+  get mxcsr(): number; set mxcsr(v: $.IntLike); get mxcr_mask(): number; set mxcr_mask(v: $.IntLike);
   get st_space(): $.CArray<number>; set st_space(v: $.Init<$.CArray<number>>);
   get xmm_space(): $.CArray<number>; set xmm_space(v: $.Init<$.CArray<number>>);
   get padding(): $.CArray<number>; set padding(v: $.Init<$.CArray<number>>);
@@ -157,22 +181,23 @@ export const user_fpregs_struct: $.StructType<user_fpregs_struct> = $pick($layou
 })), undefined);
 
 export interface user_regs_struct extends $.Struct {
-  get r15(): bigint; set r15(v: $.Word); get r14(): bigint; set r14(v: $.Word);
-  get r13(): bigint; set r13(v: $.Word); get r12(): bigint; set r12(v: $.Word);
-  get rbp(): bigint; set rbp(v: $.Word); get rbx(): bigint; set rbx(v: $.Word);
-  get r11(): bigint; set r11(v: $.Word); get r10(): bigint; set r10(v: $.Word);
-  get r9(): bigint; set r9(v: $.Word); get r8(): bigint; set r8(v: $.Word);
-  get rax(): bigint; set rax(v: $.Word); get rcx(): bigint; set rcx(v: $.Word);
-  get rdx(): bigint; set rdx(v: $.Word); get rsi(): bigint; set rsi(v: $.Word);
-  get rdi(): bigint; set rdi(v: $.Word); get orig_rax(): bigint; set orig_rax(v: $.Word);
-  get rip(): bigint; set rip(v: $.Word); get cs(): bigint; set cs(v: $.Word);
-  get eflags(): bigint; set eflags(v: $.Word); get rsp(): bigint; set rsp(v: $.Word);
-  get ss(): bigint; set ss(v: $.Word); get fs_base(): bigint; set fs_base(v: $.Word);
-  get gs_base(): bigint; set gs_base(v: $.Word); get ds(): bigint; set ds(v: $.Word);
-  get es(): bigint; set es(v: $.Word); get fs(): bigint; set fs(v: $.Word);
-  get gs(): bigint; set gs(v: $.Word); get regs(): $.CArray<bigint>; set regs(v: $.Init<$.CArray<bigint>>);
-  get sp(): bigint; set sp(v: $.Word); get pc(): bigint; set pc(v: $.Word);
-  get pstate(): bigint; set pstate(v: $.Word);
+  get r15(): bigint; set r15(v: $.Word | boolean); get r14(): bigint; set r14(v: $.Word | boolean);
+  get r13(): bigint; set r13(v: $.Word | boolean); get r12(): bigint; set r12(v: $.Word | boolean);
+  get rbp(): bigint; set rbp(v: $.Word | boolean); get rbx(): bigint; set rbx(v: $.Word | boolean);
+  get r11(): bigint; set r11(v: $.Word | boolean); get r10(): bigint; set r10(v: $.Word | boolean);
+  get r9(): bigint; set r9(v: $.Word | boolean); get r8(): bigint; set r8(v: $.Word | boolean);
+  get rax(): bigint; set rax(v: $.Word | boolean); get rcx(): bigint; set rcx(v: $.Word | boolean);
+  get rdx(): bigint; set rdx(v: $.Word | boolean); get rsi(): bigint; set rsi(v: $.Word | boolean);
+  get rdi(): bigint; set rdi(v: $.Word | boolean); get orig_rax(): bigint; set orig_rax(v: $.Word | boolean);
+  get rip(): bigint; set rip(v: $.Word | boolean); get cs(): bigint; set cs(v: $.Word | boolean);
+  get eflags(): bigint; set eflags(v: $.Word | boolean); get rsp(): bigint; set rsp(v: $.Word | boolean);
+  get ss(): bigint; set ss(v: $.Word | boolean); get fs_base(): bigint; set fs_base(v: $.Word | boolean);
+  get gs_base(): bigint; set gs_base(v: $.Word | boolean); get ds(): bigint; set ds(v: $.Word | boolean);
+  get es(): bigint; set es(v: $.Word | boolean); get fs(): bigint; set fs(v: $.Word | boolean);
+  get gs(): bigint; set gs(v: $.Word | boolean);
+  get regs(): $.CArray<bigint>; set regs(v: $.Init<$.CArray<bigint>>);
+  get sp(): bigint; set sp(v: $.Word | boolean); get pc(): bigint; set pc(v: $.Word | boolean);
+  get pstate(): bigint; set pstate(v: $.Word | boolean);
 }
 export const user_regs_struct: $.StructType<user_regs_struct> = $pick($layout<user_regs_struct>('user_regs_struct', 216, 8, () => ({
   r15: [0, 'u64'], r14: [8, 'u64'], r13: [16, 'u64'], r12: [24, 'u64'], rbp: [32, 'u64'], rbx: [40, 'u64'],
@@ -183,6 +208,26 @@ export const user_regs_struct: $.StructType<user_regs_struct> = $pick($layout<us
 })), $layout<user_regs_struct>('user_regs_struct', 272, 8, () => ({
   regs: [0, ['u64', 31]], sp: [248, 'u64'], pc: [256, 'u64'], pstate: [264, 'u64'],
 })));
+
+export interface struct_statvfs extends $.Struct {
+  get f_bsize(): bigint; set f_bsize(v: $.Word | boolean);
+  get f_frsize(): bigint; set f_frsize(v: $.Word | boolean);
+  get f_blocks(): bigint; set f_blocks(v: $.Word | boolean);
+  get f_bfree(): bigint; set f_bfree(v: $.Word | boolean);
+  get f_bavail(): bigint; set f_bavail(v: $.Word | boolean);
+  get f_files(): bigint; set f_files(v: $.Word | boolean);
+  get f_ffree(): bigint; set f_ffree(v: $.Word | boolean);
+  get f_favail(): bigint; set f_favail(v: $.Word | boolean);
+  get f_fsid(): bigint; set f_fsid(v: $.Word | boolean);
+  get f_flag(): bigint; set f_flag(v: $.Word | boolean);
+  get f_namemax(): bigint; set f_namemax(v: $.Word | boolean);
+  get __f_spare(): $.CArray<number>; set __f_spare(v: $.Init<$.CArray<number>>);
+}
+export const struct_statvfs: $.StructType<struct_statvfs> = $layout<struct_statvfs>('statvfs', 112, 8, () => ({
+  f_bsize: [0, 'u64'], f_frsize: [8, 'u64'], f_blocks: [16, 'u64'], f_bfree: [24, 'u64'],
+  f_bavail: [32, 'u64'], f_files: [40, 'u64'], f_ffree: [48, 'u64'], f_favail: [56, 'u64'],
+  f_fsid: [64, 'u64'], f_flag: [72, 'u64'], f_namemax: [80, 'u64'], __f_spare: [88, ['i32', 6]],
+}));
 
 export interface utsname extends $.Struct {
   get sysname(): $.Bytes; set sysname(v: $.Init<$.Bytes>);
@@ -198,7 +243,8 @@ export const utsname: $.StructType<utsname> = $layout<utsname>('utsname', 390, 1
 }));
 
 export interface sched_param extends $.Struct {
-  sched_priority: number; __sched_priority: number;
+  get sched_priority(): number; set sched_priority(v: $.IntLike);
+  get __sched_priority(): number; set __sched_priority(v: $.IntLike);
 }
 export const sched_param: $.StructType<sched_param> = $layout<sched_param>('sched_param', 4, 4, () => ({
   sched_priority: [0, 'i32'], __sched_priority: [0, 'i32'],
@@ -212,26 +258,134 @@ export const cpu_set_t: $.StructType<cpu_set_t> = $layout<cpu_set_t>('cpu_set_t'
 }));
 
 export interface dirent64 extends $.Struct {
-  get d_ino(): bigint; set d_ino(v: $.Word); get d_off(): bigint; set d_off(v: number | bigint);
-  d_reclen: number; d_type: number; get d_name(): $.Bytes; set d_name(v: $.Init<$.Bytes>);
-  get d_fileno(): bigint; set d_fileno(v: $.Word);
+  get d_ino(): bigint; set d_ino(v: $.Word | boolean); get d_off(): bigint; set d_off(v: $.IntLike);
+  get d_reclen(): number; set d_reclen(v: $.IntLike); get d_type(): number; set d_type(v: $.IntLike);
+  get d_name(): $.Bytes; set d_name(v: $.Init<$.Bytes>);
+  get d_fileno(): bigint; set d_fileno(v: $.Word | boolean);
 }
 export const dirent64: $.StructType<dirent64> = $layout<dirent64>('dirent64', 280, 8, () => ({
   d_ino: [0, 'u64'], d_off: [8, 'i64'], d_reclen: [16, 'u16'], d_type: [18, 'u8'], d_name: [19, ['u8', 256]],
   d_fileno: [0, 'u64'],
 }));
 
+export interface fd_set extends $.Struct {
+  get fds_bits(): $.CArray<bigint>; set fds_bits(v: $.Init<$.CArray<bigint>>);
+}
+export const fd_set: $.StructType<fd_set> = $layout<fd_set>('fd_set', 128, 8, () => ({
+  fds_bits: [0, ['i64', 16]],
+}));
+
+export interface virtio_net_hdr_v1 extends $.Struct {
+  get flags(): number; set flags(v: $.IntLike); get gso_type(): number; set gso_type(v: $.IntLike);
+  get hdr_len(): number; set hdr_len(v: $.IntLike); get gso_size(): number; set gso_size(v: $.IntLike);
+  get csum_start(): number; set csum_start(v: $.IntLike);
+  get csum_offset(): number; set csum_offset(v: $.IntLike);
+  csum: $.Struct & {
+    get start(): number; set start(v: $.IntLike); get offset(): number; set offset(v: $.IntLike);
+  };
+  rsc: $.Struct & {
+    get segments(): number; set segments(v: $.IntLike); get dup_acks(): number; set dup_acks(v: $.IntLike);
+  };
+  get num_buffers(): number; set num_buffers(v: $.IntLike);
+}
+export const virtio_net_hdr_v1: $.StructType<virtio_net_hdr_v1> = $layout<virtio_net_hdr_v1>('virtio_net_hdr_v1', 12, 2, () => ({
+  flags: [0, 'u8'], gso_type: [1, 'u8'], hdr_len: [2, 'u16'], gso_size: [4, 'u16'], csum_start: [6, 'u16'],
+  csum_offset: [8, 'u16'],
+  csum: [6, $layout('virtio_net_hdr_v1.csum', 4, 1, () => ({
+    start: [0, 'u16'], offset: [2, 'u16'],
+  }))],
+  rsc: [6, $layout('virtio_net_hdr_v1.rsc', 4, 1, () => ({
+    segments: [0, 'u16'], dup_acks: [2, 'u16'],
+  }))],
+  num_buffers: [10, 'u16'],
+}));
+
+export interface virtio_net_hdr extends $.Struct {
+  get flags(): number; set flags(v: $.IntLike); get gso_type(): number; set gso_type(v: $.IntLike);
+  get hdr_len(): number; set hdr_len(v: $.IntLike); get gso_size(): number; set gso_size(v: $.IntLike);
+  get csum_start(): number; set csum_start(v: $.IntLike);
+  get csum_offset(): number; set csum_offset(v: $.IntLike);
+}
+export const virtio_net_hdr: $.StructType<virtio_net_hdr> = $layout<virtio_net_hdr>('virtio_net_hdr', 10, 2, () => ({
+  flags: [0, 'u8'], gso_type: [1, 'u8'], hdr_len: [2, 'u16'], gso_size: [4, 'u16'], csum_start: [6, 'u16'],
+  csum_offset: [8, 'u16'],
+}));
+
+export interface iphdr extends $.Struct {
+  get ihl(): number; set ihl(v: $.IntLike); get version(): number; set version(v: $.IntLike);
+  get tos(): number; set tos(v: $.IntLike); get tot_len(): number; set tot_len(v: $.IntLike);
+  get id(): number; set id(v: $.IntLike); get frag_off(): number; set frag_off(v: $.IntLike);
+  get ttl(): number; set ttl(v: $.IntLike); get protocol(): number; set protocol(v: $.IntLike);
+  get check(): number; set check(v: $.IntLike); get saddr(): number; set saddr(v: $.IntLike);
+  get daddr(): number; set daddr(v: $.IntLike);
+  addrs: $.Struct & {
+    get saddr(): number; set saddr(v: $.IntLike); get daddr(): number; set daddr(v: $.IntLike);
+  };
+}
+export const iphdr: $.StructType<iphdr> = $layout<iphdr>('iphdr', 20, 4, () => ({
+  ihl: [0, 'u8', 0, 4], version: [0, 'u8', 4, 4], tos: [1, 'u8'], tot_len: [2, 'u16'], id: [4, 'u16'],
+  frag_off: [6, 'u16'], ttl: [8, 'u8'], protocol: [9, 'u8'], check: [10, 'u16'], saddr: [12, 'u32'],
+  daddr: [16, 'u32'],
+  addrs: [12, $layout('iphdr.addrs', 8, 1, () => ({
+    saddr: [0, 'u32'], daddr: [4, 'u32'],
+  }))],
+}));
+
+export interface in6_addr extends $.Struct {
+  in6_u: $.Struct & {
+    get u6_addr8(): $.Bytes; set u6_addr8(v: $.Init<$.Bytes>);
+    get u6_addr16(): $.CArray<number>; set u6_addr16(v: $.Init<$.CArray<number>>);
+    get u6_addr32(): $.CArray<number>; set u6_addr32(v: $.Init<$.CArray<number>>);
+  };
+  get s6_addr(): $.Bytes; set s6_addr(v: $.Init<$.Bytes>);
+  get s6_addr16(): $.CArray<number>; set s6_addr16(v: $.Init<$.CArray<number>>);
+  get s6_addr32(): $.CArray<number>; set s6_addr32(v: $.Init<$.CArray<number>>);
+}
+export const in6_addr: $.StructType<in6_addr> = $layout<in6_addr>('in6_addr', 16, 4, () => ({
+  in6_u: [0, $layout('in6_addr.in6_u', 16, 1, () => ({
+    u6_addr8: [0, ['u8', 16]], u6_addr16: [0, ['u16', 8]], u6_addr32: [0, ['u32', 4]],
+  }))],
+  s6_addr: [0, ['u8', 16]], s6_addr16: [0, ['u16', 8]], s6_addr32: [0, ['u32', 4]],
+}));
+
+export interface in6_pktinfo extends $.Struct {
+  get ipi6_addr(): in6_addr; set ipi6_addr(v: $.Init<in6_addr>);
+  get ipi6_ifindex(): number; set ipi6_ifindex(v: $.IntLike);
+}
+export const in6_pktinfo: $.StructType<in6_pktinfo> = $layout<in6_pktinfo>('in6_pktinfo', 20, 4, () => ({
+  ipi6_addr: [0, in6_addr], ipi6_ifindex: [16, 'i32'],
+}));
+
+export interface ipv6hdr extends $.Struct {
+  get priority(): number; set priority(v: $.IntLike); get version(): number; set version(v: $.IntLike);
+  get flow_lbl(): $.Bytes; set flow_lbl(v: $.Init<$.Bytes>);
+  get payload_len(): number; set payload_len(v: $.IntLike); get nexthdr(): number; set nexthdr(v: $.IntLike);
+  get hop_limit(): number; set hop_limit(v: $.IntLike); get saddr(): in6_addr; set saddr(v: $.Init<in6_addr>);
+  get daddr(): in6_addr; set daddr(v: $.Init<in6_addr>);
+  addrs: $.Struct & {
+    get saddr(): in6_addr; set saddr(v: $.Init<in6_addr>);
+    get daddr(): in6_addr; set daddr(v: $.Init<in6_addr>);
+  };
+}
+export const ipv6hdr: $.StructType<ipv6hdr> = $layout<ipv6hdr>('ipv6hdr', 40, 4, () => ({
+  priority: [0, 'u8', 0, 4], version: [0, 'u8', 4, 4], flow_lbl: [1, ['u8', 3]], payload_len: [4, 'u16'],
+  nexthdr: [6, 'u8'], hop_limit: [7, 'u8'], saddr: [8, in6_addr], daddr: [24, in6_addr],
+  addrs: [8, $layout('ipv6hdr.addrs', 32, 1, () => ({
+    saddr: [0, in6_addr], daddr: [16, in6_addr],
+  }))],
+}));
+
 export interface ethhdr extends $.Struct {
   get h_dest(): $.Bytes; set h_dest(v: $.Init<$.Bytes>);
-  get h_source(): $.Bytes; set h_source(v: $.Init<$.Bytes>); h_proto: number;
+  get h_source(): $.Bytes; set h_source(v: $.Init<$.Bytes>); get h_proto(): number; set h_proto(v: $.IntLike);
 }
 export const ethhdr: $.StructType<ethhdr> = $layout<ethhdr>('ethhdr', 14, 1, () => ({
   h_dest: [0, ['u8', 6]], h_source: [6, ['u8', 6]], h_proto: [12, 'u16'],
 }));
 
 export interface struct_sigaltstack extends $.Struct {
-  get ss_sp(): bigint; set ss_sp(v: $.Pointer); ss_flags: number;
-  get ss_size(): bigint; set ss_size(v: $.Word);
+  get ss_sp(): bigint; set ss_sp(v: $.Pointer); get ss_flags(): number; set ss_flags(v: $.IntLike);
+  get ss_size(): bigint; set ss_size(v: $.Word | boolean);
 }
 export const struct_sigaltstack: $.StructType<struct_sigaltstack> = $layout<struct_sigaltstack>('sigaltstack', 24, 8, () => ({
   ss_sp: [0, 'ptr'], ss_flags: [8, 'i32'], ss_size: [16, 'u64'],
@@ -241,7 +395,7 @@ export type stack_t = struct_sigaltstack;
 export const stack_t: $.StructType<stack_t> = struct_sigaltstack;
 
 export interface sigval extends $.Struct {
-  sival_int: number; get sival_ptr(): bigint; set sival_ptr(v: $.Pointer);
+  get sival_int(): number; set sival_int(v: $.IntLike); get sival_ptr(): bigint; set sival_ptr(v: $.Pointer);
 }
 export const sigval: $.StructType<sigval> = $layout<sigval>('sigval', 8, 8, () => ({
   sival_int: [0, 'i32'], sival_ptr: [0, 'ptr'],
@@ -252,37 +406,44 @@ export const sigval_t: $.StructType<sigval_t> = sigval;
 
 export interface __sifields extends $.Struct {
   _kill: $.Struct & {
-    _pid: number; _uid: number;
+    get _pid(): number; set _pid(v: $.IntLike); get _uid(): number; set _uid(v: $.IntLike);
   };
   _timer: $.Struct & {
-    _tid: number; _overrun: number; get _sigval(): sigval; set _sigval(v: $.Init<sigval>);
-    _sys_private: number;
+    get _tid(): number; set _tid(v: $.IntLike); get _overrun(): number; set _overrun(v: $.IntLike);
+    get _sigval(): sigval; set _sigval(v: $.Init<sigval>);
+    get _sys_private(): number; set _sys_private(v: $.IntLike);
   };
   _rt: $.Struct & {
-    _pid: number; _uid: number; get _sigval(): sigval; set _sigval(v: $.Init<sigval>);
+    get _pid(): number; set _pid(v: $.IntLike); get _uid(): number; set _uid(v: $.IntLike);
+    get _sigval(): sigval; set _sigval(v: $.Init<sigval>);
   };
   _sigchld: $.Struct & {
-    _pid: number; _uid: number; _status: number; get _utime(): bigint; set _utime(v: number | bigint);
-    get _stime(): bigint; set _stime(v: number | bigint);
+    get _pid(): number; set _pid(v: $.IntLike); get _uid(): number; set _uid(v: $.IntLike);
+    get _status(): number; set _status(v: $.IntLike); get _utime(): bigint; set _utime(v: $.IntLike);
+    get _stime(): bigint; set _stime(v: $.IntLike);
   };
   _sigfault: $.Struct & {
-    get _addr(): bigint; set _addr(v: $.Pointer); _trapno: number; _addr_lsb: number;
+    get _addr(): bigint; set _addr(v: $.Pointer); get _trapno(): number; set _trapno(v: $.IntLike);
+    get _addr_lsb(): number; set _addr_lsb(v: $.IntLike);
     _addr_bnd: $.Struct & {
       get _dummy_bnd(): $.Bytes; set _dummy_bnd(v: $.Init<$.Bytes>);
       get _lower(): bigint; set _lower(v: $.Pointer); get _upper(): bigint; set _upper(v: $.Pointer);
     };
     _addr_pkey: $.Struct & {
-      get _dummy_pkey(): $.Bytes; set _dummy_pkey(v: $.Init<$.Bytes>); _pkey: number;
+      get _dummy_pkey(): $.Bytes; set _dummy_pkey(v: $.Init<$.Bytes>);
+      get _pkey(): number; set _pkey(v: $.IntLike);
     };
     _perf: $.Struct & {
-      get _data(): bigint; set _data(v: $.Word); _type: number; _flags: number;
+      get _data(): bigint; set _data(v: $.Word | boolean); get _type(): number; set _type(v: $.IntLike);
+      get _flags(): number; set _flags(v: $.IntLike);
     };
   };
   _sigpoll: $.Struct & {
-    get _band(): bigint; set _band(v: number | bigint); _fd: number;
+    get _band(): bigint; set _band(v: $.IntLike); get _fd(): number; set _fd(v: $.IntLike);
   };
   _sigsys: $.Struct & {
-    get _call_addr(): bigint; set _call_addr(v: $.Pointer); _syscall: number; _arch: number;
+    get _call_addr(): bigint; set _call_addr(v: $.Pointer);
+    get _syscall(): number; set _syscall(v: $.IntLike); get _arch(): number; set _arch(v: $.IntLike);
   };
 }
 export const __sifields: $.StructType<__sifields> = $layout<__sifields>('__sifields', 32, 8, () => ({
@@ -319,19 +480,26 @@ export const __sifields: $.StructType<__sifields> = $layout<__sifields>('__sifie
 }));
 
 export interface siginfo extends $.Struct {
-  si_signo: number; si_errno: number; si_code: number;
+  get si_signo(): number; set si_signo(v: $.IntLike); get si_errno(): number; set si_errno(v: $.IntLike);
+  get si_code(): number; set si_code(v: $.IntLike);
   get _sifields(): __sifields; set _sifields(v: $.Init<__sifields>);
-  get _si_pad(): $.CArray<number>; set _si_pad(v: $.Init<$.CArray<number>>); si_pid: number; si_uid: number;
-  si_tid: number; si_overrun: number; si_sys_private: number; si_status: number;
-  get si_utime(): bigint; set si_utime(v: number | bigint);
-  get si_stime(): bigint; set si_stime(v: number | bigint);
-  get si_value(): sigval; set si_value(v: $.Init<sigval>); si_int: number;
-  get si_ptr(): bigint; set si_ptr(v: $.Pointer); get si_addr(): bigint; set si_addr(v: $.Pointer);
-  si_trapno: number; si_addr_lsb: number; get si_lower(): bigint; set si_lower(v: $.Pointer);
-  get si_upper(): bigint; set si_upper(v: $.Pointer); si_pkey: number;
-  get si_perf_data(): bigint; set si_perf_data(v: $.Word); si_perf_type: number; si_perf_flags: number;
-  get si_band(): bigint; set si_band(v: number | bigint); si_fd: number;
-  get si_call_addr(): bigint; set si_call_addr(v: $.Pointer); si_syscall: number; si_arch: number;
+  get _si_pad(): $.CArray<number>; set _si_pad(v: $.Init<$.CArray<number>>);
+  get si_pid(): number; set si_pid(v: $.IntLike); get si_uid(): number; set si_uid(v: $.IntLike);
+  get si_tid(): number; set si_tid(v: $.IntLike); get si_overrun(): number; set si_overrun(v: $.IntLike);
+  get si_sys_private(): number; set si_sys_private(v: $.IntLike);
+  get si_status(): number; set si_status(v: $.IntLike); get si_utime(): bigint; set si_utime(v: $.IntLike);
+  get si_stime(): bigint; set si_stime(v: $.IntLike); get si_value(): sigval; set si_value(v: $.Init<sigval>);
+  get si_int(): number; set si_int(v: $.IntLike); get si_ptr(): bigint; set si_ptr(v: $.Pointer);
+  get si_addr(): bigint; set si_addr(v: $.Pointer); get si_trapno(): number; set si_trapno(v: $.IntLike);
+  get si_addr_lsb(): number; set si_addr_lsb(v: $.IntLike);
+  get si_lower(): bigint; set si_lower(v: $.Pointer); get si_upper(): bigint; set si_upper(v: $.Pointer);
+  get si_pkey(): number; set si_pkey(v: $.IntLike);
+  get si_perf_data(): bigint; set si_perf_data(v: $.Word | boolean);
+  get si_perf_type(): number; set si_perf_type(v: $.IntLike);
+  get si_perf_flags(): number; set si_perf_flags(v: $.IntLike);
+  get si_band(): bigint; set si_band(v: $.IntLike); get si_fd(): number; set si_fd(v: $.IntLike);
+  get si_call_addr(): bigint; set si_call_addr(v: $.Pointer);
+  get si_syscall(): number; set si_syscall(v: $.IntLike); get si_arch(): number; set si_arch(v: $.IntLike);
 }
 export const siginfo: $.StructType<siginfo> = $layout<siginfo>('siginfo', 128, 8, () => ({
   si_signo: [0, 'i32'], si_errno: [4, 'i32'], si_code: [8, 'i32'], _sifields: [16, __sifields],
@@ -348,9 +516,12 @@ export type siginfo_t = siginfo;
 export const siginfo_t: $.StructType<siginfo_t> = siginfo;
 
 export interface sigevent extends $.Struct {
-  get sigev_value(): sigval; set sigev_value(v: $.Init<sigval>); sigev_signo: number; sigev_notify: number;
+  get sigev_value(): sigval; set sigev_value(v: $.Init<sigval>);
+  get sigev_signo(): number; set sigev_signo(v: $.IntLike);
+  get sigev_notify(): number; set sigev_notify(v: $.IntLike);
   _sigev_un: $.Struct & {
-    get _pad(): $.CArray<number>; set _pad(v: $.Init<$.CArray<number>>); _tid: number;
+    get _pad(): $.CArray<number>; set _pad(v: $.Init<$.CArray<number>>);
+    get _tid(): number; set _tid(v: $.IntLike);
     _sigev_thread: $.Struct & {
       get _function(): bigint; set _function(v: $.Pointer);
       get _attribute(): bigint; set _attribute(v: $.Pointer);
@@ -358,7 +529,7 @@ export interface sigevent extends $.Struct {
   };
   get sigev_notify_function(): bigint; set sigev_notify_function(v: $.Pointer);
   get sigev_notify_attributes(): bigint; set sigev_notify_attributes(v: $.Pointer);
-  sigev_notify_thread_id: number;
+  get sigev_notify_thread_id(): number; set sigev_notify_thread_id(v: $.IntLike);
 }
 export const sigevent: $.StructType<sigevent> = $layout<sigevent>('sigevent', 64, 8, () => ({
   sigev_value: [0, sigval], sigev_signo: [8, 'i32'], sigev_notify: [12, 'i32'],
@@ -376,8 +547,7 @@ export type sigevent_t = sigevent;
 export const sigevent_t: $.StructType<sigevent_t> = sigevent;
 
 export interface __kernel_timespec extends $.Struct {
-  get tv_sec(): bigint; set tv_sec(v: number | bigint);
-  get tv_nsec(): bigint; set tv_nsec(v: number | bigint);
+  get tv_sec(): bigint; set tv_sec(v: $.IntLike); get tv_nsec(): bigint; set tv_nsec(v: $.IntLike);
 }
 export const __kernel_timespec: $.StructType<__kernel_timespec> = $layout<__kernel_timespec>('__kernel_timespec', 16, 8, () => ({
   tv_sec: [0, 'i64'], tv_nsec: [8, 'i64'],
@@ -392,16 +562,14 @@ export const __kernel_itimerspec: $.StructType<__kernel_itimerspec> = $layout<__
 }));
 
 export interface timespec extends $.Struct {
-  get tv_sec(): bigint; set tv_sec(v: number | bigint);
-  get tv_nsec(): bigint; set tv_nsec(v: number | bigint);
+  get tv_sec(): bigint; set tv_sec(v: $.IntLike); get tv_nsec(): bigint; set tv_nsec(v: $.IntLike);
 }
 export const timespec: $.StructType<timespec> = $layout<timespec>('timespec', 16, 8, () => ({
   tv_sec: [0, 'i64'], tv_nsec: [8, 'i64'],
 }));
 
 export interface timeval extends $.Struct {
-  get tv_sec(): bigint; set tv_sec(v: number | bigint);
-  get tv_usec(): bigint; set tv_usec(v: number | bigint);
+  get tv_sec(): bigint; set tv_sec(v: $.IntLike); get tv_usec(): bigint; set tv_usec(v: $.IntLike);
 }
 export const timeval: $.StructType<timeval> = $layout<timeval>('timeval', 16, 8, () => ({
   tv_sec: [0, 'i64'], tv_usec: [8, 'i64'],
@@ -424,68 +592,73 @@ export const itimerval: $.StructType<itimerval> = $layout<itimerval>('itimerval'
 }));
 
 export interface timezone extends $.Struct {
-  tz_minuteswest: number; tz_dsttime: number;
+  get tz_minuteswest(): number; set tz_minuteswest(v: $.IntLike);
+  get tz_dsttime(): number; set tz_dsttime(v: $.IntLike);
 }
 export const timezone: $.StructType<timezone> = $layout<timezone>('timezone', 8, 4, () => ({
   tz_minuteswest: [0, 'i32'], tz_dsttime: [4, 'i32'],
 }));
 
 export interface tms extends $.Struct {
-  get tms_utime(): bigint; set tms_utime(v: number | bigint);
-  get tms_stime(): bigint; set tms_stime(v: number | bigint);
-  get tms_cutime(): bigint; set tms_cutime(v: number | bigint);
-  get tms_cstime(): bigint; set tms_cstime(v: number | bigint);
+  get tms_utime(): bigint; set tms_utime(v: $.IntLike); get tms_stime(): bigint; set tms_stime(v: $.IntLike);
+  get tms_cutime(): bigint; set tms_cutime(v: $.IntLike);
+  get tms_cstime(): bigint; set tms_cstime(v: $.IntLike);
 }
 export const tms: $.StructType<tms> = $layout<tms>('tms', 32, 8, () => ({
   tms_utime: [0, 'i64'], tms_stime: [8, 'i64'], tms_cutime: [16, 'i64'], tms_cstime: [24, 'i64'],
 }));
 
 export interface f_owner_ex extends $.Struct {
-  type: number; pid: number;
+  get type(): number; set type(v: $.IntLike); get pid(): number; set pid(v: $.IntLike);
 }
 export const f_owner_ex: $.StructType<f_owner_ex> = $layout<f_owner_ex>('f_owner_ex', 8, 4, () => ({
   type: [0, 'i32'], pid: [4, 'i32'],
 }));
 
 export interface struct_flock extends $.Struct {
-  l_type: number; l_whence: number; get l_start(): bigint; set l_start(v: number | bigint);
-  get l_len(): bigint; set l_len(v: number | bigint); l_pid: number;
+  get l_type(): number; set l_type(v: $.IntLike); get l_whence(): number; set l_whence(v: $.IntLike);
+  get l_start(): bigint; set l_start(v: $.IntLike); get l_len(): bigint; set l_len(v: $.IntLike);
+  get l_pid(): number; set l_pid(v: $.IntLike);
 }
 export const struct_flock: $.StructType<struct_flock> = $layout<struct_flock>('flock', 32, 8, () => ({
   l_type: [0, 'i16'], l_whence: [2, 'i16'], l_start: [8, 'i64'], l_len: [16, 'i64'], l_pid: [24, 'i32'],
 }));
 
 export interface flock64 extends $.Struct {
-  l_type: number; l_whence: number; get l_start(): bigint; set l_start(v: number | bigint);
-  get l_len(): bigint; set l_len(v: number | bigint); l_pid: number;
+  get l_type(): number; set l_type(v: $.IntLike); get l_whence(): number; set l_whence(v: $.IntLike);
+  get l_start(): bigint; set l_start(v: $.IntLike); get l_len(): bigint; set l_len(v: $.IntLike);
+  get l_pid(): number; set l_pid(v: $.IntLike);
 }
 export const flock64: $.StructType<flock64> = $layout<flock64>('flock64', 32, 8, () => ({
   l_type: [0, 'i16'], l_whence: [2, 'i16'], l_start: [8, 'i64'], l_len: [16, 'i64'], l_pid: [24, 'i32'],
 }));
 
 export interface open_how extends $.Struct {
-  get flags(): bigint; set flags(v: $.Word); get mode(): bigint; set mode(v: $.Word);
-  get resolve(): bigint; set resolve(v: $.Word);
+  get flags(): bigint; set flags(v: $.Word | boolean); get mode(): bigint; set mode(v: $.Word | boolean);
+  get resolve(): bigint; set resolve(v: $.Word | boolean);
 }
 export const open_how: $.StructType<open_how> = $layout<open_how>('open_how', 24, 8, () => ({
   flags: [0, 'u64'], mode: [8, 'u64'], resolve: [16, 'u64'],
 }));
 
 export interface struct_stat extends $.Struct {
-  get st_dev(): bigint; set st_dev(v: $.Word); get st_ino(): bigint; set st_ino(v: $.Word);
-  get st_nlink(): bigint | number; set st_nlink(v: $.Word | number); st_mode: number; st_uid: number;
-  st_gid: number; __pad0: number; get st_rdev(): bigint; set st_rdev(v: $.Word);
-  get st_size(): bigint; set st_size(v: number | bigint);
-  get st_blksize(): bigint | number; set st_blksize(v: number | bigint);
-  get st_blocks(): bigint; set st_blocks(v: number | bigint);
-  get st_atime(): bigint; set st_atime(v: $.Word | number | bigint);
-  get st_atime_nsec(): bigint; set st_atime_nsec(v: $.Word);
-  get st_mtime(): bigint; set st_mtime(v: $.Word | number | bigint);
-  get st_mtime_nsec(): bigint; set st_mtime_nsec(v: $.Word);
-  get st_ctime(): bigint; set st_ctime(v: $.Word | number | bigint);
-  get st_ctime_nsec(): bigint; set st_ctime_nsec(v: $.Word);
+  get st_dev(): bigint; set st_dev(v: $.Word | boolean);
+  get st_ino(): bigint; set st_ino(v: $.Word | boolean);
+  get st_nlink(): bigint | number; set st_nlink(v: $.Word | boolean | $.IntLike);
+  get st_mode(): number; set st_mode(v: $.IntLike); get st_uid(): number; set st_uid(v: $.IntLike);
+  get st_gid(): number; set st_gid(v: $.IntLike); get __pad0(): number; set __pad0(v: $.IntLike);
+  get st_rdev(): bigint; set st_rdev(v: $.Word | boolean); get st_size(): bigint; set st_size(v: $.IntLike);
+  get st_blksize(): bigint | number; set st_blksize(v: $.IntLike);
+  get st_blocks(): bigint; set st_blocks(v: $.IntLike);
+  get st_atime(): bigint; set st_atime(v: $.Word | boolean | $.IntLike);
+  get st_atime_nsec(): bigint; set st_atime_nsec(v: $.Word | boolean);
+  get st_mtime(): bigint; set st_mtime(v: $.Word | boolean | $.IntLike);
+  get st_mtime_nsec(): bigint; set st_mtime_nsec(v: $.Word | boolean);
+  get st_ctime(): bigint; set st_ctime(v: $.Word | boolean | $.IntLike);
+  get st_ctime_nsec(): bigint; set st_ctime_nsec(v: $.Word | boolean);
   get __unused(): $.CArray<bigint>; set __unused(v: $.Init<$.CArray<bigint>>);
-  get __pad1(): bigint; set __pad1(v: $.Word); __pad2: number; __unused4: number; __unused5: number;
+  get __pad1(): bigint; set __pad1(v: $.Word | boolean); get __pad2(): number; set __pad2(v: $.IntLike);
+  get __unused4(): number; set __unused4(v: $.IntLike); get __unused5(): number; set __unused5(v: $.IntLike);
 }
 export const struct_stat: $.StructType<struct_stat> = $pick($layout<struct_stat>('stat', 144, 8, () => ({
   st_dev: [0, 'u64'], st_ino: [8, 'u64'], st_nlink: [16, 'u64'], st_mode: [24, 'u32'], st_uid: [28, 'u32'],
@@ -502,27 +675,39 @@ export const struct_stat: $.StructType<struct_stat> = $pick($layout<struct_stat>
 })));
 
 export interface statx_timestamp extends $.Struct {
-  get tv_sec(): bigint; set tv_sec(v: number | bigint); tv_nsec: number; __reserved: number;
+  get tv_sec(): bigint; set tv_sec(v: $.IntLike); get tv_nsec(): number; set tv_nsec(v: $.IntLike);
+  get __reserved(): number; set __reserved(v: $.IntLike);
 }
 export const statx_timestamp: $.StructType<statx_timestamp> = $layout<statx_timestamp>('statx_timestamp', 16, 8, () => ({
   tv_sec: [0, 'i64'], tv_nsec: [8, 'u32'], __reserved: [12, 'i32'],
 }));
 
 export interface struct_statx extends $.Struct {
-  stx_mask: number; stx_blksize: number; get stx_attributes(): bigint; set stx_attributes(v: $.Word);
-  stx_nlink: number; stx_uid: number; stx_gid: number; stx_mode: number;
+  get stx_mask(): number; set stx_mask(v: $.IntLike);
+  get stx_blksize(): number; set stx_blksize(v: $.IntLike);
+  get stx_attributes(): bigint; set stx_attributes(v: $.Word | boolean);
+  get stx_nlink(): number; set stx_nlink(v: $.IntLike); get stx_uid(): number; set stx_uid(v: $.IntLike);
+  get stx_gid(): number; set stx_gid(v: $.IntLike); get stx_mode(): number; set stx_mode(v: $.IntLike);
   get __spare0(): $.CArray<number>; set __spare0(v: $.Init<$.CArray<number>>);
-  get stx_ino(): bigint; set stx_ino(v: $.Word); get stx_size(): bigint; set stx_size(v: $.Word);
-  get stx_blocks(): bigint; set stx_blocks(v: $.Word);
-  get stx_attributes_mask(): bigint; set stx_attributes_mask(v: $.Word);
+  get stx_ino(): bigint; set stx_ino(v: $.Word | boolean);
+  get stx_size(): bigint; set stx_size(v: $.Word | boolean);
+  get stx_blocks(): bigint; set stx_blocks(v: $.Word | boolean);
+  get stx_attributes_mask(): bigint; set stx_attributes_mask(v: $.Word | boolean);
   get stx_atime(): statx_timestamp; set stx_atime(v: $.Init<statx_timestamp>);
   get stx_btime(): statx_timestamp; set stx_btime(v: $.Init<statx_timestamp>);
   get stx_ctime(): statx_timestamp; set stx_ctime(v: $.Init<statx_timestamp>);
-  get stx_mtime(): statx_timestamp; set stx_mtime(v: $.Init<statx_timestamp>); stx_rdev_major: number;
-  stx_rdev_minor: number; stx_dev_major: number; stx_dev_minor: number;
-  get stx_mnt_id(): bigint; set stx_mnt_id(v: $.Word); stx_dio_mem_align: number;
-  stx_dio_offset_align: number; get stx_subvol(): bigint; set stx_subvol(v: $.Word);
-  stx_atomic_write_unit_min: number; stx_atomic_write_unit_max: number; stx_atomic_write_segments_max: number;
+  get stx_mtime(): statx_timestamp; set stx_mtime(v: $.Init<statx_timestamp>);
+  get stx_rdev_major(): number; set stx_rdev_major(v: $.IntLike);
+  get stx_rdev_minor(): number; set stx_rdev_minor(v: $.IntLike);
+  get stx_dev_major(): number; set stx_dev_major(v: $.IntLike);
+  get stx_dev_minor(): number; set stx_dev_minor(v: $.IntLike);
+  get stx_mnt_id(): bigint; set stx_mnt_id(v: $.Word | boolean);
+  get stx_dio_mem_align(): number; set stx_dio_mem_align(v: $.IntLike);
+  get stx_dio_offset_align(): number; set stx_dio_offset_align(v: $.IntLike);
+  get stx_subvol(): bigint; set stx_subvol(v: $.Word | boolean);
+  get stx_atomic_write_unit_min(): number; set stx_atomic_write_unit_min(v: $.IntLike);
+  get stx_atomic_write_unit_max(): number; set stx_atomic_write_unit_max(v: $.IntLike);
+  get stx_atomic_write_segments_max(): number; set stx_atomic_write_segments_max(v: $.IntLike);
   get __spare1(): $.CArray<number>; set __spare1(v: $.Init<$.CArray<number>>);
   get __spare3(): $.CArray<bigint>; set __spare3(v: $.Init<$.CArray<bigint>>);
 }
@@ -546,17 +731,13 @@ export const __kernel_fsid_t: $.StructType<__kernel_fsid_t> = $layout<__kernel_f
 }));
 
 export interface struct_statfs extends $.Struct {
-  get f_type(): bigint; set f_type(v: number | bigint);
-  get f_bsize(): bigint; set f_bsize(v: number | bigint);
-  get f_blocks(): bigint; set f_blocks(v: number | bigint);
-  get f_bfree(): bigint; set f_bfree(v: number | bigint);
-  get f_bavail(): bigint; set f_bavail(v: number | bigint);
-  get f_files(): bigint; set f_files(v: number | bigint);
-  get f_ffree(): bigint; set f_ffree(v: number | bigint);
+  get f_type(): bigint; set f_type(v: $.IntLike); get f_bsize(): bigint; set f_bsize(v: $.IntLike);
+  get f_blocks(): bigint; set f_blocks(v: $.IntLike); get f_bfree(): bigint; set f_bfree(v: $.IntLike);
+  get f_bavail(): bigint; set f_bavail(v: $.IntLike); get f_files(): bigint; set f_files(v: $.IntLike);
+  get f_ffree(): bigint; set f_ffree(v: $.IntLike);
   get f_fsid(): __kernel_fsid_t; set f_fsid(v: $.Init<__kernel_fsid_t>);
-  get f_namelen(): bigint; set f_namelen(v: number | bigint);
-  get f_frsize(): bigint; set f_frsize(v: number | bigint);
-  get f_flags(): bigint; set f_flags(v: number | bigint);
+  get f_namelen(): bigint; set f_namelen(v: $.IntLike); get f_frsize(): bigint; set f_frsize(v: $.IntLike);
+  get f_flags(): bigint; set f_flags(v: $.IntLike);
   get f_spare(): $.CArray<bigint>; set f_spare(v: $.Init<$.CArray<bigint>>);
 }
 export const struct_statfs: $.StructType<struct_statfs> = $layout<struct_statfs>('statfs', 120, 8, () => ({
@@ -566,14 +747,15 @@ export const struct_statfs: $.StructType<struct_statfs> = $layout<struct_statfs>
 }));
 
 export interface statfs64 extends $.Struct {
-  get f_type(): bigint; set f_type(v: number | bigint);
-  get f_bsize(): bigint; set f_bsize(v: number | bigint); get f_blocks(): bigint; set f_blocks(v: $.Word);
-  get f_bfree(): bigint; set f_bfree(v: $.Word); get f_bavail(): bigint; set f_bavail(v: $.Word);
-  get f_files(): bigint; set f_files(v: $.Word); get f_ffree(): bigint; set f_ffree(v: $.Word);
+  get f_type(): bigint; set f_type(v: $.IntLike); get f_bsize(): bigint; set f_bsize(v: $.IntLike);
+  get f_blocks(): bigint; set f_blocks(v: $.Word | boolean);
+  get f_bfree(): bigint; set f_bfree(v: $.Word | boolean);
+  get f_bavail(): bigint; set f_bavail(v: $.Word | boolean);
+  get f_files(): bigint; set f_files(v: $.Word | boolean);
+  get f_ffree(): bigint; set f_ffree(v: $.Word | boolean);
   get f_fsid(): __kernel_fsid_t; set f_fsid(v: $.Init<__kernel_fsid_t>);
-  get f_namelen(): bigint; set f_namelen(v: number | bigint);
-  get f_frsize(): bigint; set f_frsize(v: number | bigint);
-  get f_flags(): bigint; set f_flags(v: number | bigint);
+  get f_namelen(): bigint; set f_namelen(v: $.IntLike); get f_frsize(): bigint; set f_frsize(v: $.IntLike);
+  get f_flags(): bigint; set f_flags(v: $.IntLike);
   get f_spare(): $.CArray<bigint>; set f_spare(v: $.Init<$.CArray<bigint>>);
 }
 export const statfs64: $.StructType<statfs64> = $layout<statfs64>('statfs64', 120, 8, () => ({
@@ -583,7 +765,10 @@ export const statfs64: $.StructType<statfs64> = $layout<statfs64>('statfs64', 12
 }));
 
 export interface fscrypt_policy_v1 extends $.Struct {
-  version: number; contents_encryption_mode: number; filenames_encryption_mode: number; flags: number;
+  get version(): number; set version(v: $.IntLike);
+  get contents_encryption_mode(): number; set contents_encryption_mode(v: $.IntLike);
+  get filenames_encryption_mode(): number; set filenames_encryption_mode(v: $.IntLike);
+  get flags(): number; set flags(v: $.IntLike);
   get master_key_descriptor(): $.Bytes; set master_key_descriptor(v: $.Init<$.Bytes>);
 }
 export const fscrypt_policy_v1: $.StructType<fscrypt_policy_v1> = $layout<fscrypt_policy_v1>('fscrypt_policy_v1', 12, 1, () => ({
@@ -592,15 +777,20 @@ export const fscrypt_policy_v1: $.StructType<fscrypt_policy_v1> = $layout<fscryp
 }));
 
 export interface fscrypt_key extends $.Struct {
-  mode: number; get raw(): $.Bytes; set raw(v: $.Init<$.Bytes>); size: number;
+  get mode(): number; set mode(v: $.IntLike); get raw(): $.Bytes; set raw(v: $.Init<$.Bytes>);
+  get size(): number; set size(v: $.IntLike);
 }
 export const fscrypt_key: $.StructType<fscrypt_key> = $layout<fscrypt_key>('fscrypt_key', 72, 4, () => ({
   mode: [0, 'u32'], raw: [4, ['u8', 64]], size: [68, 'u32'],
 }));
 
 export interface fscrypt_policy_v2 extends $.Struct {
-  version: number; contents_encryption_mode: number; filenames_encryption_mode: number; flags: number;
-  log2_data_unit_size: number; get __reserved(): $.Bytes; set __reserved(v: $.Init<$.Bytes>);
+  get version(): number; set version(v: $.IntLike);
+  get contents_encryption_mode(): number; set contents_encryption_mode(v: $.IntLike);
+  get filenames_encryption_mode(): number; set filenames_encryption_mode(v: $.IntLike);
+  get flags(): number; set flags(v: $.IntLike);
+  get log2_data_unit_size(): number; set log2_data_unit_size(v: $.IntLike);
+  get __reserved(): $.Bytes; set __reserved(v: $.Init<$.Bytes>);
   get master_key_identifier(): $.Bytes; set master_key_identifier(v: $.Init<$.Bytes>);
 }
 export const fscrypt_policy_v2: $.StructType<fscrypt_policy_v2> = $layout<fscrypt_policy_v2>('fscrypt_policy_v2', 24, 1, () => ({
@@ -610,9 +800,10 @@ export const fscrypt_policy_v2: $.StructType<fscrypt_policy_v2> = $layout<fscryp
 }));
 
 export interface fscrypt_get_policy_ex_arg extends $.Struct {
-  get policy_size(): bigint; set policy_size(v: $.Word);
+  get policy_size(): bigint; set policy_size(v: $.Word | boolean);
   policy: $.Struct & {
-    version: number; get v1(): fscrypt_policy_v1; set v1(v: $.Init<fscrypt_policy_v1>);
+    get version(): number; set version(v: $.IntLike);
+    get v1(): fscrypt_policy_v1; set v1(v: $.Init<fscrypt_policy_v1>);
     get v2(): fscrypt_policy_v2; set v2(v: $.Init<fscrypt_policy_v2>);
   };
 }
@@ -624,7 +815,7 @@ export const fscrypt_get_policy_ex_arg: $.StructType<fscrypt_get_policy_ex_arg> 
 }));
 
 export interface fscrypt_key_specifier extends $.Struct {
-  type: number; __reserved: number;
+  get type(): number; set type(v: $.IntLike); get __reserved(): number; set __reserved(v: $.IntLike);
   u: $.Struct & {
     get __reserved(): $.Bytes; set __reserved(v: $.Init<$.Bytes>);
     get descriptor(): $.Bytes; set descriptor(v: $.Init<$.Bytes>);
@@ -639,15 +830,17 @@ export const fscrypt_key_specifier: $.StructType<fscrypt_key_specifier> = $layou
 }));
 
 export interface fscrypt_provisioning_key_payload extends $.Struct {
-  type: number; __reserved: number; get raw(): $.Bytes; set raw(v: $.Init<$.Bytes>);
+  get type(): number; set type(v: $.IntLike); get __reserved(): number; set __reserved(v: $.IntLike);
+  get raw(): $.Bytes; set raw(v: $.Init<$.Bytes>);
 }
 export const fscrypt_provisioning_key_payload: $.StructType<fscrypt_provisioning_key_payload> = $layout<fscrypt_provisioning_key_payload>('fscrypt_provisioning_key_payload', 8, 4, () => ({
   type: [0, 'u32'], __reserved: [4, 'u32'], raw: [8, ['u8', 0]],
 }));
 
 export interface fscrypt_add_key_arg extends $.Struct {
-  get key_spec(): fscrypt_key_specifier; set key_spec(v: $.Init<fscrypt_key_specifier>); raw_size: number;
-  key_id: number; get __reserved(): $.CArray<number>; set __reserved(v: $.Init<$.CArray<number>>);
+  get key_spec(): fscrypt_key_specifier; set key_spec(v: $.Init<fscrypt_key_specifier>);
+  get raw_size(): number; set raw_size(v: $.IntLike); get key_id(): number; set key_id(v: $.IntLike);
+  get __reserved(): $.CArray<number>; set __reserved(v: $.Init<$.CArray<number>>);
   get raw(): $.Bytes; set raw(v: $.Init<$.Bytes>);
 }
 export const fscrypt_add_key_arg: $.StructType<fscrypt_add_key_arg> = $layout<fscrypt_add_key_arg>('fscrypt_add_key_arg', 80, 4, () => ({
@@ -657,7 +850,7 @@ export const fscrypt_add_key_arg: $.StructType<fscrypt_add_key_arg> = $layout<fs
 
 export interface fscrypt_remove_key_arg extends $.Struct {
   get key_spec(): fscrypt_key_specifier; set key_spec(v: $.Init<fscrypt_key_specifier>);
-  removal_status_flags: number;
+  get removal_status_flags(): number; set removal_status_flags(v: $.IntLike);
   get __reserved(): $.CArray<number>; set __reserved(v: $.Init<$.CArray<number>>);
 }
 export const fscrypt_remove_key_arg: $.StructType<fscrypt_remove_key_arg> = $layout<fscrypt_remove_key_arg>('fscrypt_remove_key_arg', 64, 4, () => ({
@@ -666,8 +859,9 @@ export const fscrypt_remove_key_arg: $.StructType<fscrypt_remove_key_arg> = $lay
 
 export interface fscrypt_get_key_status_arg extends $.Struct {
   get key_spec(): fscrypt_key_specifier; set key_spec(v: $.Init<fscrypt_key_specifier>);
-  get __reserved(): $.CArray<number>; set __reserved(v: $.Init<$.CArray<number>>); status: number;
-  status_flags: number; user_count: number;
+  get __reserved(): $.CArray<number>; set __reserved(v: $.Init<$.CArray<number>>);
+  get status(): number; set status(v: $.IntLike); get status_flags(): number; set status_flags(v: $.IntLike);
+  get user_count(): number; set user_count(v: $.IntLike);
   get __out_reserved(): $.CArray<number>; set __out_reserved(v: $.Init<$.CArray<number>>);
 }
 export const fscrypt_get_key_status_arg: $.StructType<fscrypt_get_key_status_arg> = $layout<fscrypt_get_key_status_arg>('fscrypt_get_key_status_arg', 128, 4, () => ({
@@ -676,23 +870,33 @@ export const fscrypt_get_key_status_arg: $.StructType<fscrypt_get_key_status_arg
 }));
 
 export interface mount_attr extends $.Struct {
-  get attr_set(): bigint; set attr_set(v: $.Word); get attr_clr(): bigint; set attr_clr(v: $.Word);
-  get propagation(): bigint; set propagation(v: $.Word); get userns_fd(): bigint; set userns_fd(v: $.Word);
+  get attr_set(): bigint; set attr_set(v: $.Word | boolean);
+  get attr_clr(): bigint; set attr_clr(v: $.Word | boolean);
+  get propagation(): bigint; set propagation(v: $.Word | boolean);
+  get userns_fd(): bigint; set userns_fd(v: $.Word | boolean);
 }
 export const mount_attr: $.StructType<mount_attr> = $layout<mount_attr>('mount_attr', 32, 8, () => ({
   attr_set: [0, 'u64'], attr_clr: [8, 'u64'], propagation: [16, 'u64'], userns_fd: [24, 'u64'],
 }));
 
 export interface struct_statmount extends $.Struct {
-  size: number; mnt_opts: number; get mask(): bigint; set mask(v: $.Word); sb_dev_major: number;
-  sb_dev_minor: number; get sb_magic(): bigint; set sb_magic(v: $.Word); sb_flags: number; fs_type: number;
-  get mnt_id(): bigint; set mnt_id(v: $.Word); get mnt_parent_id(): bigint; set mnt_parent_id(v: $.Word);
-  mnt_id_old: number; mnt_parent_id_old: number; get mnt_attr(): bigint; set mnt_attr(v: $.Word);
-  get mnt_propagation(): bigint; set mnt_propagation(v: $.Word);
-  get mnt_peer_group(): bigint; set mnt_peer_group(v: $.Word);
-  get mnt_master(): bigint; set mnt_master(v: $.Word);
-  get propagate_from(): bigint; set propagate_from(v: $.Word); mnt_root: number; mnt_point: number;
-  get mnt_ns_id(): bigint; set mnt_ns_id(v: $.Word);
+  get size(): number; set size(v: $.IntLike); get mnt_opts(): number; set mnt_opts(v: $.IntLike);
+  get mask(): bigint; set mask(v: $.Word | boolean);
+  get sb_dev_major(): number; set sb_dev_major(v: $.IntLike);
+  get sb_dev_minor(): number; set sb_dev_minor(v: $.IntLike);
+  get sb_magic(): bigint; set sb_magic(v: $.Word | boolean);
+  get sb_flags(): number; set sb_flags(v: $.IntLike); get fs_type(): number; set fs_type(v: $.IntLike);
+  get mnt_id(): bigint; set mnt_id(v: $.Word | boolean);
+  get mnt_parent_id(): bigint; set mnt_parent_id(v: $.Word | boolean);
+  get mnt_id_old(): number; set mnt_id_old(v: $.IntLike);
+  get mnt_parent_id_old(): number; set mnt_parent_id_old(v: $.IntLike);
+  get mnt_attr(): bigint; set mnt_attr(v: $.Word | boolean);
+  get mnt_propagation(): bigint; set mnt_propagation(v: $.Word | boolean);
+  get mnt_peer_group(): bigint; set mnt_peer_group(v: $.Word | boolean);
+  get mnt_master(): bigint; set mnt_master(v: $.Word | boolean);
+  get propagate_from(): bigint; set propagate_from(v: $.Word | boolean);
+  get mnt_root(): number; set mnt_root(v: $.IntLike); get mnt_point(): number; set mnt_point(v: $.IntLike);
+  get mnt_ns_id(): bigint; set mnt_ns_id(v: $.Word | boolean);
   get __spare2(): $.CArray<bigint>; set __spare2(v: $.Init<$.CArray<bigint>>);
   get str(): $.Bytes; set str(v: $.Init<$.Bytes>);
 }
@@ -706,47 +910,51 @@ export const struct_statmount: $.StructType<struct_statmount> = $layout<struct_s
 }));
 
 export interface mnt_id_req extends $.Struct {
-  size: number; mnt_ns_fd: number; get mnt_id(): bigint; set mnt_id(v: $.Word);
-  get param(): bigint; set param(v: $.Word); get mnt_ns_id(): bigint; set mnt_ns_id(v: $.Word);
+  get size(): number; set size(v: $.IntLike); get mnt_ns_fd(): number; set mnt_ns_fd(v: $.IntLike);
+  get mnt_id(): bigint; set mnt_id(v: $.Word | boolean); get param(): bigint; set param(v: $.Word | boolean);
+  get mnt_ns_id(): bigint; set mnt_ns_id(v: $.Word | boolean);
 }
 export const mnt_id_req: $.StructType<mnt_id_req> = $layout<mnt_id_req>('mnt_id_req', 32, 8, () => ({
   size: [0, 'u32'], mnt_ns_fd: [4, 'u32'], mnt_id: [8, 'u64'], param: [16, 'u64'], mnt_ns_id: [24, 'u64'],
 }));
 
 export interface file_clone_range extends $.Struct {
-  get src_fd(): bigint; set src_fd(v: number | bigint); get src_offset(): bigint; set src_offset(v: $.Word);
-  get src_length(): bigint; set src_length(v: $.Word); get dest_offset(): bigint; set dest_offset(v: $.Word);
+  get src_fd(): bigint; set src_fd(v: $.IntLike);
+  get src_offset(): bigint; set src_offset(v: $.Word | boolean);
+  get src_length(): bigint; set src_length(v: $.Word | boolean);
+  get dest_offset(): bigint; set dest_offset(v: $.Word | boolean);
 }
 export const file_clone_range: $.StructType<file_clone_range> = $layout<file_clone_range>('file_clone_range', 32, 8, () => ({
   src_fd: [0, 'i64'], src_offset: [8, 'u64'], src_length: [16, 'u64'], dest_offset: [24, 'u64'],
 }));
 
 export interface fstrim_range extends $.Struct {
-  get start(): bigint; set start(v: $.Word); get len(): bigint; set len(v: $.Word);
-  get minlen(): bigint; set minlen(v: $.Word);
+  get start(): bigint; set start(v: $.Word | boolean); get len(): bigint; set len(v: $.Word | boolean);
+  get minlen(): bigint; set minlen(v: $.Word | boolean);
 }
 export const fstrim_range: $.StructType<fstrim_range> = $layout<fstrim_range>('fstrim_range', 24, 8, () => ({
   start: [0, 'u64'], len: [8, 'u64'], minlen: [16, 'u64'],
 }));
 
 export interface fsuuid2 extends $.Struct {
-  len: number; get uuid(): $.Bytes; set uuid(v: $.Init<$.Bytes>);
+  get len(): number; set len(v: $.IntLike); get uuid(): $.Bytes; set uuid(v: $.Init<$.Bytes>);
 }
 export const fsuuid2: $.StructType<fsuuid2> = $layout<fsuuid2>('fsuuid2', 17, 1, () => ({
   len: [0, 'u8'], uuid: [1, ['u8', 16]],
 }));
 
 export interface fs_sysfs_path extends $.Struct {
-  len: number; get name(): $.Bytes; set name(v: $.Init<$.Bytes>);
+  get len(): number; set len(v: $.IntLike); get name(): $.Bytes; set name(v: $.Init<$.Bytes>);
 }
 export const fs_sysfs_path: $.StructType<fs_sysfs_path> = $layout<fs_sysfs_path>('fs_sysfs_path', 129, 1, () => ({
   len: [0, 'u8'], name: [1, ['u8', 128]],
 }));
 
 export interface file_dedupe_range_info extends $.Struct {
-  get dest_fd(): bigint; set dest_fd(v: number | bigint);
-  get dest_offset(): bigint; set dest_offset(v: $.Word);
-  get bytes_deduped(): bigint; set bytes_deduped(v: $.Word); status: number; reserved: number;
+  get dest_fd(): bigint; set dest_fd(v: $.IntLike);
+  get dest_offset(): bigint; set dest_offset(v: $.Word | boolean);
+  get bytes_deduped(): bigint; set bytes_deduped(v: $.Word | boolean);
+  get status(): number; set status(v: $.IntLike); get reserved(): number; set reserved(v: $.IntLike);
 }
 export const file_dedupe_range_info: $.StructType<file_dedupe_range_info> = $layout<file_dedupe_range_info>('file_dedupe_range_info', 32, 8, () => ({
   dest_fd: [0, 'i64'], dest_offset: [8, 'u64'], bytes_deduped: [16, 'u64'], status: [24, 'i32'],
@@ -754,8 +962,10 @@ export const file_dedupe_range_info: $.StructType<file_dedupe_range_info> = $lay
 }));
 
 export interface file_dedupe_range extends $.Struct {
-  get src_offset(): bigint; set src_offset(v: $.Word); get src_length(): bigint; set src_length(v: $.Word);
-  dest_count: number; reserved1: number; reserved2: number;
+  get src_offset(): bigint; set src_offset(v: $.Word | boolean);
+  get src_length(): bigint; set src_length(v: $.Word | boolean);
+  get dest_count(): number; set dest_count(v: $.IntLike);
+  get reserved1(): number; set reserved1(v: $.IntLike); get reserved2(): number; set reserved2(v: $.IntLike);
   get info(): $.CArray<file_dedupe_range_info>; set info(v: $.Init<$.CArray<file_dedupe_range_info>>);
 }
 export const file_dedupe_range: $.StructType<file_dedupe_range> = $layout<file_dedupe_range>('file_dedupe_range', 24, 8, () => ({
@@ -764,16 +974,16 @@ export const file_dedupe_range: $.StructType<file_dedupe_range> = $layout<file_d
 }));
 
 export interface files_stat_struct extends $.Struct {
-  get nr_files(): bigint; set nr_files(v: $.Word); get nr_free_files(): bigint; set nr_free_files(v: $.Word);
-  get max_files(): bigint; set max_files(v: $.Word);
+  get nr_files(): bigint; set nr_files(v: $.Word | boolean);
+  get nr_free_files(): bigint; set nr_free_files(v: $.Word | boolean);
+  get max_files(): bigint; set max_files(v: $.Word | boolean);
 }
 export const files_stat_struct: $.StructType<files_stat_struct> = $layout<files_stat_struct>('files_stat_struct', 24, 8, () => ({
   nr_files: [0, 'u64'], nr_free_files: [8, 'u64'], max_files: [16, 'u64'],
 }));
 
 export interface inodes_stat_t extends $.Struct {
-  get nr_inodes(): bigint; set nr_inodes(v: number | bigint);
-  get nr_unused(): bigint; set nr_unused(v: number | bigint);
+  get nr_inodes(): bigint; set nr_inodes(v: $.IntLike); get nr_unused(): bigint; set nr_unused(v: $.IntLike);
   get dummy(): $.CArray<bigint>; set dummy(v: $.Init<$.CArray<bigint>>);
 }
 export const inodes_stat_t: $.StructType<inodes_stat_t> = $layout<inodes_stat_t>('inodes_stat_t', 56, 8, () => ({
@@ -781,7 +991,11 @@ export const inodes_stat_t: $.StructType<inodes_stat_t> = $layout<inodes_stat_t>
 }));
 
 export interface fsxattr extends $.Struct {
-  fsx_xflags: number; fsx_extsize: number; fsx_nextents: number; fsx_projid: number; fsx_cowextsize: number;
+  get fsx_xflags(): number; set fsx_xflags(v: $.IntLike);
+  get fsx_extsize(): number; set fsx_extsize(v: $.IntLike);
+  get fsx_nextents(): number; set fsx_nextents(v: $.IntLike);
+  get fsx_projid(): number; set fsx_projid(v: $.IntLike);
+  get fsx_cowextsize(): number; set fsx_cowextsize(v: $.IntLike);
   get fsx_pad(): $.Bytes; set fsx_pad(v: $.Init<$.Bytes>);
 }
 export const fsxattr: $.StructType<fsxattr> = $layout<fsxattr>('fsxattr', 28, 4, () => ({
@@ -790,22 +1004,23 @@ export const fsxattr: $.StructType<fsxattr> = $layout<fsxattr>('fsxattr', 28, 4,
 }));
 
 export interface page_region extends $.Struct {
-  get start(): bigint; set start(v: $.Word); get end(): bigint; set end(v: $.Word);
-  get categories(): bigint; set categories(v: $.Word);
+  get start(): bigint; set start(v: $.Word | boolean); get end(): bigint; set end(v: $.Word | boolean);
+  get categories(): bigint; set categories(v: $.Word | boolean);
 }
 export const page_region: $.StructType<page_region> = $layout<page_region>('page_region', 24, 8, () => ({
   start: [0, 'u64'], end: [8, 'u64'], categories: [16, 'u64'],
 }));
 
 export interface pm_scan_arg extends $.Struct {
-  get size(): bigint; set size(v: $.Word); get flags(): bigint; set flags(v: $.Word);
-  get start(): bigint; set start(v: $.Word); get end(): bigint; set end(v: $.Word);
-  get walk_end(): bigint; set walk_end(v: $.Word); get vec(): bigint; set vec(v: $.Word);
-  get vec_len(): bigint; set vec_len(v: $.Word); get max_pages(): bigint; set max_pages(v: $.Word);
-  get category_inverted(): bigint; set category_inverted(v: $.Word);
-  get category_mask(): bigint; set category_mask(v: $.Word);
-  get category_anyof_mask(): bigint; set category_anyof_mask(v: $.Word);
-  get return_mask(): bigint; set return_mask(v: $.Word);
+  get size(): bigint; set size(v: $.Word | boolean); get flags(): bigint; set flags(v: $.Word | boolean);
+  get start(): bigint; set start(v: $.Word | boolean); get end(): bigint; set end(v: $.Word | boolean);
+  get walk_end(): bigint; set walk_end(v: $.Word | boolean); get vec(): bigint; set vec(v: $.Word | boolean);
+  get vec_len(): bigint; set vec_len(v: $.Word | boolean);
+  get max_pages(): bigint; set max_pages(v: $.Word | boolean);
+  get category_inverted(): bigint; set category_inverted(v: $.Word | boolean);
+  get category_mask(): bigint; set category_mask(v: $.Word | boolean);
+  get category_anyof_mask(): bigint; set category_anyof_mask(v: $.Word | boolean);
+  get return_mask(): bigint; set return_mask(v: $.Word | boolean);
 }
 export const pm_scan_arg: $.StructType<pm_scan_arg> = $layout<pm_scan_arg>('pm_scan_arg', 96, 8, () => ({
   size: [0, 'u64'], flags: [8, 'u64'], start: [16, 'u64'], end: [24, 'u64'], walk_end: [32, 'u64'],
@@ -814,14 +1029,20 @@ export const pm_scan_arg: $.StructType<pm_scan_arg> = $layout<pm_scan_arg>('pm_s
 }));
 
 export interface procmap_query extends $.Struct {
-  get size(): bigint; set size(v: $.Word); get query_flags(): bigint; set query_flags(v: $.Word);
-  get query_addr(): bigint; set query_addr(v: $.Word); get vma_start(): bigint; set vma_start(v: $.Word);
-  get vma_end(): bigint; set vma_end(v: $.Word); get vma_flags(): bigint; set vma_flags(v: $.Word);
-  get vma_page_size(): bigint; set vma_page_size(v: $.Word);
-  get vma_offset(): bigint; set vma_offset(v: $.Word); get inode(): bigint; set inode(v: $.Word);
-  dev_major: number; dev_minor: number; vma_name_size: number; build_id_size: number;
-  get vma_name_addr(): bigint; set vma_name_addr(v: $.Word);
-  get build_id_addr(): bigint; set build_id_addr(v: $.Word);
+  get size(): bigint; set size(v: $.Word | boolean);
+  get query_flags(): bigint; set query_flags(v: $.Word | boolean);
+  get query_addr(): bigint; set query_addr(v: $.Word | boolean);
+  get vma_start(): bigint; set vma_start(v: $.Word | boolean);
+  get vma_end(): bigint; set vma_end(v: $.Word | boolean);
+  get vma_flags(): bigint; set vma_flags(v: $.Word | boolean);
+  get vma_page_size(): bigint; set vma_page_size(v: $.Word | boolean);
+  get vma_offset(): bigint; set vma_offset(v: $.Word | boolean);
+  get inode(): bigint; set inode(v: $.Word | boolean); get dev_major(): number; set dev_major(v: $.IntLike);
+  get dev_minor(): number; set dev_minor(v: $.IntLike);
+  get vma_name_size(): number; set vma_name_size(v: $.IntLike);
+  get build_id_size(): number; set build_id_size(v: $.IntLike);
+  get vma_name_addr(): bigint; set vma_name_addr(v: $.Word | boolean);
+  get build_id_addr(): bigint; set build_id_addr(v: $.Word | boolean);
 }
 export const procmap_query: $.StructType<procmap_query> = $layout<procmap_query>('procmap_query', 104, 8, () => ({
   size: [0, 'u64'], query_flags: [8, 'u64'], query_addr: [16, 'u64'], vma_start: [24, 'u64'],
@@ -831,17 +1052,18 @@ export const procmap_query: $.StructType<procmap_query> = $layout<procmap_query>
 }));
 
 export interface cachestat_range extends $.Struct {
-  get off(): bigint; set off(v: $.Word); get len(): bigint; set len(v: $.Word);
+  get off(): bigint; set off(v: $.Word | boolean); get len(): bigint; set len(v: $.Word | boolean);
 }
 export const cachestat_range: $.StructType<cachestat_range> = $layout<cachestat_range>('cachestat_range', 16, 8, () => ({
   off: [0, 'u64'], len: [8, 'u64'],
 }));
 
 export interface struct_cachestat extends $.Struct {
-  get nr_cache(): bigint; set nr_cache(v: $.Word); get nr_dirty(): bigint; set nr_dirty(v: $.Word);
-  get nr_writeback(): bigint; set nr_writeback(v: $.Word);
-  get nr_evicted(): bigint; set nr_evicted(v: $.Word);
-  get nr_recently_evicted(): bigint; set nr_recently_evicted(v: $.Word);
+  get nr_cache(): bigint; set nr_cache(v: $.Word | boolean);
+  get nr_dirty(): bigint; set nr_dirty(v: $.Word | boolean);
+  get nr_writeback(): bigint; set nr_writeback(v: $.Word | boolean);
+  get nr_evicted(): bigint; set nr_evicted(v: $.Word | boolean);
+  get nr_recently_evicted(): bigint; set nr_recently_evicted(v: $.Word | boolean);
 }
 export const struct_cachestat: $.StructType<struct_cachestat> = $layout<struct_cachestat>('cachestat', 40, 8, () => ({
   nr_cache: [0, 'u64'], nr_dirty: [8, 'u64'], nr_writeback: [16, 'u64'], nr_evicted: [24, 'u64'],
@@ -849,12 +1071,15 @@ export const struct_cachestat: $.StructType<struct_cachestat> = $layout<struct_c
 }));
 
 export interface clone_args extends $.Struct {
-  get flags(): bigint; set flags(v: $.Word); get pidfd(): bigint; set pidfd(v: $.Word);
-  get child_tid(): bigint; set child_tid(v: $.Word); get parent_tid(): bigint; set parent_tid(v: $.Word);
-  get exit_signal(): bigint; set exit_signal(v: $.Word); get stack(): bigint; set stack(v: $.Word);
-  get stack_size(): bigint; set stack_size(v: $.Word); get tls(): bigint; set tls(v: $.Word);
-  get set_tid(): bigint; set set_tid(v: $.Word); get set_tid_size(): bigint; set set_tid_size(v: $.Word);
-  get cgroup(): bigint; set cgroup(v: $.Word);
+  get flags(): bigint; set flags(v: $.Word | boolean); get pidfd(): bigint; set pidfd(v: $.Word | boolean);
+  get child_tid(): bigint; set child_tid(v: $.Word | boolean);
+  get parent_tid(): bigint; set parent_tid(v: $.Word | boolean);
+  get exit_signal(): bigint; set exit_signal(v: $.Word | boolean);
+  get stack(): bigint; set stack(v: $.Word | boolean);
+  get stack_size(): bigint; set stack_size(v: $.Word | boolean);
+  get tls(): bigint; set tls(v: $.Word | boolean); get set_tid(): bigint; set set_tid(v: $.Word | boolean);
+  get set_tid_size(): bigint; set set_tid_size(v: $.Word | boolean);
+  get cgroup(): bigint; set cgroup(v: $.Word | boolean);
 }
 export const clone_args: $.StructType<clone_args> = $layout<clone_args>('clone_args', 88, 8, () => ({
   flags: [0, 'u64'], pidfd: [8, 'u64'], child_tid: [16, 'u64'], parent_tid: [24, 'u64'],
@@ -863,10 +1088,15 @@ export const clone_args: $.StructType<clone_args> = $layout<clone_args>('clone_a
 }));
 
 export interface sched_attr extends $.Struct {
-  size: number; sched_policy: number; get sched_flags(): bigint; set sched_flags(v: $.Word);
-  sched_nice: number; sched_priority: number; get sched_runtime(): bigint; set sched_runtime(v: $.Word);
-  get sched_deadline(): bigint; set sched_deadline(v: $.Word);
-  get sched_period(): bigint; set sched_period(v: $.Word); sched_util_min: number; sched_util_max: number;
+  get size(): number; set size(v: $.IntLike); get sched_policy(): number; set sched_policy(v: $.IntLike);
+  get sched_flags(): bigint; set sched_flags(v: $.Word | boolean);
+  get sched_nice(): number; set sched_nice(v: $.IntLike);
+  get sched_priority(): number; set sched_priority(v: $.IntLike);
+  get sched_runtime(): bigint; set sched_runtime(v: $.Word | boolean);
+  get sched_deadline(): bigint; set sched_deadline(v: $.Word | boolean);
+  get sched_period(): bigint; set sched_period(v: $.Word | boolean);
+  get sched_util_min(): number; set sched_util_min(v: $.IntLike);
+  get sched_util_max(): number; set sched_util_max(v: $.IntLike);
 }
 export const sched_attr: $.StructType<sched_attr> = $layout<sched_attr>('sched_attr', 56, 8, () => ({
   size: [0, 'u32'], sched_policy: [4, 'u32'], sched_flags: [8, 'u64'], sched_nice: [16, 'i32'],
@@ -875,27 +1105,34 @@ export const sched_attr: $.StructType<sched_attr> = $layout<sched_attr>('sched_a
 }));
 
 export interface mnt_ns_info extends $.Struct {
-  size: number; nr_mounts: number; get mnt_ns_id(): bigint; set mnt_ns_id(v: $.Word);
+  get size(): number; set size(v: $.IntLike); get nr_mounts(): number; set nr_mounts(v: $.IntLike);
+  get mnt_ns_id(): bigint; set mnt_ns_id(v: $.Word | boolean);
 }
 export const mnt_ns_info: $.StructType<mnt_ns_info> = $layout<mnt_ns_info>('mnt_ns_info', 16, 8, () => ({
   size: [0, 'u32'], nr_mounts: [4, 'u32'], mnt_ns_id: [8, 'u64'],
 }));
 
 export interface kcmp_epoll_slot extends $.Struct {
-  efd: number; tfd: number; toff: number;
+  get efd(): number; set efd(v: $.IntLike); get tfd(): number; set tfd(v: $.IntLike);
+  get toff(): number; set toff(v: $.IntLike);
 }
 export const kcmp_epoll_slot: $.StructType<kcmp_epoll_slot> = $layout<kcmp_epoll_slot>('kcmp_epoll_slot', 12, 4, () => ({
   efd: [0, 'u32'], tfd: [4, 'u32'], toff: [8, 'u32'],
 }));
 
 export interface prctl_mm_map extends $.Struct {
-  get start_code(): bigint; set start_code(v: $.Word); get end_code(): bigint; set end_code(v: $.Word);
-  get start_data(): bigint; set start_data(v: $.Word); get end_data(): bigint; set end_data(v: $.Word);
-  get start_brk(): bigint; set start_brk(v: $.Word); get brk(): bigint; set brk(v: $.Word);
-  get start_stack(): bigint; set start_stack(v: $.Word); get arg_start(): bigint; set arg_start(v: $.Word);
-  get arg_end(): bigint; set arg_end(v: $.Word); get env_start(): bigint; set env_start(v: $.Word);
-  get env_end(): bigint; set env_end(v: $.Word); get auxv(): bigint; set auxv(v: $.Pointer);
-  auxv_size: number; exe_fd: number;
+  get start_code(): bigint; set start_code(v: $.Word | boolean);
+  get end_code(): bigint; set end_code(v: $.Word | boolean);
+  get start_data(): bigint; set start_data(v: $.Word | boolean);
+  get end_data(): bigint; set end_data(v: $.Word | boolean);
+  get start_brk(): bigint; set start_brk(v: $.Word | boolean);
+  get brk(): bigint; set brk(v: $.Word | boolean);
+  get start_stack(): bigint; set start_stack(v: $.Word | boolean);
+  get arg_start(): bigint; set arg_start(v: $.Word | boolean);
+  get arg_end(): bigint; set arg_end(v: $.Word | boolean);
+  get env_start(): bigint; set env_start(v: $.Word | boolean);
+  get env_end(): bigint; set env_end(v: $.Word | boolean); get auxv(): bigint; set auxv(v: $.Pointer);
+  get auxv_size(): number; set auxv_size(v: $.IntLike); get exe_fd(): number; set exe_fd(v: $.IntLike);
 }
 export const prctl_mm_map: $.StructType<prctl_mm_map> = $layout<prctl_mm_map>('prctl_mm_map', 104, 8, () => ({
   start_code: [0, 'u64'], end_code: [8, 'u64'], start_data: [16, 'u64'], end_data: [24, 'u64'],
@@ -905,8 +1142,7 @@ export const prctl_mm_map: $.StructType<prctl_mm_map> = $layout<prctl_mm_map>('p
 }));
 
 export interface __kernel_old_timeval extends $.Struct {
-  get tv_sec(): bigint; set tv_sec(v: number | bigint);
-  get tv_usec(): bigint; set tv_usec(v: number | bigint);
+  get tv_sec(): bigint; set tv_sec(v: $.IntLike); get tv_usec(): bigint; set tv_usec(v: $.IntLike);
 }
 export const __kernel_old_timeval: $.StructType<__kernel_old_timeval> = $layout<__kernel_old_timeval>('__kernel_old_timeval', 16, 8, () => ({
   tv_sec: [0, 'i64'], tv_usec: [8, 'i64'],
@@ -915,20 +1151,14 @@ export const __kernel_old_timeval: $.StructType<__kernel_old_timeval> = $layout<
 export interface rusage extends $.Struct {
   get ru_utime(): __kernel_old_timeval; set ru_utime(v: $.Init<__kernel_old_timeval>);
   get ru_stime(): __kernel_old_timeval; set ru_stime(v: $.Init<__kernel_old_timeval>);
-  get ru_maxrss(): bigint; set ru_maxrss(v: number | bigint);
-  get ru_ixrss(): bigint; set ru_ixrss(v: number | bigint);
-  get ru_idrss(): bigint; set ru_idrss(v: number | bigint);
-  get ru_isrss(): bigint; set ru_isrss(v: number | bigint);
-  get ru_minflt(): bigint; set ru_minflt(v: number | bigint);
-  get ru_majflt(): bigint; set ru_majflt(v: number | bigint);
-  get ru_nswap(): bigint; set ru_nswap(v: number | bigint);
-  get ru_inblock(): bigint; set ru_inblock(v: number | bigint);
-  get ru_oublock(): bigint; set ru_oublock(v: number | bigint);
-  get ru_msgsnd(): bigint; set ru_msgsnd(v: number | bigint);
-  get ru_msgrcv(): bigint; set ru_msgrcv(v: number | bigint);
-  get ru_nsignals(): bigint; set ru_nsignals(v: number | bigint);
-  get ru_nvcsw(): bigint; set ru_nvcsw(v: number | bigint);
-  get ru_nivcsw(): bigint; set ru_nivcsw(v: number | bigint);
+  get ru_maxrss(): bigint; set ru_maxrss(v: $.IntLike); get ru_ixrss(): bigint; set ru_ixrss(v: $.IntLike);
+  get ru_idrss(): bigint; set ru_idrss(v: $.IntLike); get ru_isrss(): bigint; set ru_isrss(v: $.IntLike);
+  get ru_minflt(): bigint; set ru_minflt(v: $.IntLike); get ru_majflt(): bigint; set ru_majflt(v: $.IntLike);
+  get ru_nswap(): bigint; set ru_nswap(v: $.IntLike); get ru_inblock(): bigint; set ru_inblock(v: $.IntLike);
+  get ru_oublock(): bigint; set ru_oublock(v: $.IntLike);
+  get ru_msgsnd(): bigint; set ru_msgsnd(v: $.IntLike); get ru_msgrcv(): bigint; set ru_msgrcv(v: $.IntLike);
+  get ru_nsignals(): bigint; set ru_nsignals(v: $.IntLike);
+  get ru_nvcsw(): bigint; set ru_nvcsw(v: $.IntLike); get ru_nivcsw(): bigint; set ru_nivcsw(v: $.IntLike);
 }
 export const rusage: $.StructType<rusage> = $layout<rusage>('rusage', 144, 8, () => ({
   ru_utime: [0, __kernel_old_timeval], ru_stime: [16, __kernel_old_timeval], ru_maxrss: [32, 'i64'],
@@ -939,37 +1169,41 @@ export const rusage: $.StructType<rusage> = $layout<rusage>('rusage', 144, 8, ()
 }));
 
 export interface rlimit extends $.Struct {
-  get rlim_cur(): bigint; set rlim_cur(v: $.Word); get rlim_max(): bigint; set rlim_max(v: $.Word);
+  get rlim_cur(): bigint; set rlim_cur(v: $.Word | boolean);
+  get rlim_max(): bigint; set rlim_max(v: $.Word | boolean);
 }
 export const rlimit: $.StructType<rlimit> = $layout<rlimit>('rlimit', 16, 8, () => ({
   rlim_cur: [0, 'u64'], rlim_max: [8, 'u64'],
 }));
 
 export interface rlimit64 extends $.Struct {
-  get rlim_cur(): bigint; set rlim_cur(v: $.Word); get rlim_max(): bigint; set rlim_max(v: $.Word);
+  get rlim_cur(): bigint; set rlim_cur(v: $.Word | boolean);
+  get rlim_max(): bigint; set rlim_max(v: $.Word | boolean);
 }
 export const rlimit64: $.StructType<rlimit64> = $layout<rlimit64>('rlimit64', 16, 8, () => ({
   rlim_cur: [0, 'u64'], rlim_max: [8, 'u64'],
 }));
 
 export interface __user_cap_header_struct extends $.Struct {
-  version: number; pid: number;
+  get version(): number; set version(v: $.IntLike); get pid(): number; set pid(v: $.IntLike);
 }
 export const __user_cap_header_struct: $.StructType<__user_cap_header_struct> = $layout<__user_cap_header_struct>('__user_cap_header_struct', 8, 4, () => ({
   version: [0, 'u32'], pid: [4, 'i32'],
 }));
 
 export interface __user_cap_data_struct extends $.Struct {
-  effective: number; permitted: number; inheritable: number;
+  get effective(): number; set effective(v: $.IntLike); get permitted(): number; set permitted(v: $.IntLike);
+  get inheritable(): number; set inheritable(v: $.IntLike);
 }
 export const __user_cap_data_struct: $.StructType<__user_cap_data_struct> = $layout<__user_cap_data_struct>('__user_cap_data_struct', 12, 4, () => ({
   effective: [0, 'u32'], permitted: [4, 'u32'], inheritable: [8, 'u32'],
 }));
 
 export interface vfs_cap_data extends $.Struct {
-  magic_etc: number;
+  get magic_etc(): number; set magic_etc(v: $.IntLike);
   data: $.CArray<$.Struct & {
-    permitted: number; inheritable: number;
+    get permitted(): number; set permitted(v: $.IntLike);
+    get inheritable(): number; set inheritable(v: $.IntLike);
   }>;
 }
 export const vfs_cap_data: $.StructType<vfs_cap_data> = $layout<vfs_cap_data>('vfs_cap_data', 20, 4, () => ({
@@ -980,11 +1214,12 @@ export const vfs_cap_data: $.StructType<vfs_cap_data> = $layout<vfs_cap_data>('v
 }));
 
 export interface vfs_ns_cap_data extends $.Struct {
-  magic_etc: number;
+  get magic_etc(): number; set magic_etc(v: $.IntLike);
   data: $.CArray<$.Struct & {
-    permitted: number; inheritable: number;
+    get permitted(): number; set permitted(v: $.IntLike);
+    get inheritable(): number; set inheritable(v: $.IntLike);
   }>;
-  rootid: number;
+  get rootid(): number; set rootid(v: $.IntLike);
 }
 export const vfs_ns_cap_data: $.StructType<vfs_ns_cap_data> = $layout<vfs_ns_cap_data>('vfs_ns_cap_data', 24, 4, () => ({
   magic_etc: [0, 'u32'],
@@ -995,7 +1230,8 @@ export const vfs_ns_cap_data: $.StructType<vfs_ns_cap_data> = $layout<vfs_ns_cap
 }));
 
 export interface seccomp_data extends $.Struct {
-  nr: number; arch: number; get instruction_pointer(): bigint; set instruction_pointer(v: $.Word);
+  get nr(): number; set nr(v: $.IntLike); get arch(): number; set arch(v: $.IntLike);
+  get instruction_pointer(): bigint; set instruction_pointer(v: $.Word | boolean);
   get args(): $.CArray<bigint>; set args(v: $.Init<$.CArray<bigint>>);
 }
 export const seccomp_data: $.StructType<seccomp_data> = $layout<seccomp_data>('seccomp_data', 64, 8, () => ({
@@ -1003,76 +1239,86 @@ export const seccomp_data: $.StructType<seccomp_data> = $layout<seccomp_data>('s
 }));
 
 export interface seccomp_notif_sizes extends $.Struct {
-  seccomp_notif: number; seccomp_notif_resp: number; seccomp_data: number;
+  get seccomp_notif(): number; set seccomp_notif(v: $.IntLike);
+  get seccomp_notif_resp(): number; set seccomp_notif_resp(v: $.IntLike);
+  get seccomp_data(): number; set seccomp_data(v: $.IntLike);
 }
 export const seccomp_notif_sizes: $.StructType<seccomp_notif_sizes> = $layout<seccomp_notif_sizes>('seccomp_notif_sizes', 6, 2, () => ({
   seccomp_notif: [0, 'u16'], seccomp_notif_resp: [2, 'u16'], seccomp_data: [4, 'u16'],
 }));
 
 export interface seccomp_notif extends $.Struct {
-  get id(): bigint; set id(v: $.Word); pid: number; flags: number;
-  get data(): seccomp_data; set data(v: $.Init<seccomp_data>);
+  get id(): bigint; set id(v: $.Word | boolean); get pid(): number; set pid(v: $.IntLike);
+  get flags(): number; set flags(v: $.IntLike); get data(): seccomp_data; set data(v: $.Init<seccomp_data>);
 }
 export const seccomp_notif: $.StructType<seccomp_notif> = $layout<seccomp_notif>('seccomp_notif', 80, 8, () => ({
   id: [0, 'u64'], pid: [8, 'u32'], flags: [12, 'u32'], data: [16, seccomp_data],
 }));
 
 export interface seccomp_notif_resp extends $.Struct {
-  get id(): bigint; set id(v: $.Word); get val(): bigint; set val(v: number | bigint); error: number;
-  flags: number;
+  get id(): bigint; set id(v: $.Word | boolean); get val(): bigint; set val(v: $.IntLike);
+  get error(): number; set error(v: $.IntLike); get flags(): number; set flags(v: $.IntLike);
 }
 export const seccomp_notif_resp: $.StructType<seccomp_notif_resp> = $layout<seccomp_notif_resp>('seccomp_notif_resp', 24, 8, () => ({
   id: [0, 'u64'], val: [8, 'i64'], error: [16, 'i32'], flags: [20, 'u32'],
 }));
 
 export interface seccomp_notif_addfd extends $.Struct {
-  get id(): bigint; set id(v: $.Word); flags: number; srcfd: number; newfd: number; newfd_flags: number;
+  get id(): bigint; set id(v: $.Word | boolean); get flags(): number; set flags(v: $.IntLike);
+  get srcfd(): number; set srcfd(v: $.IntLike); get newfd(): number; set newfd(v: $.IntLike);
+  get newfd_flags(): number; set newfd_flags(v: $.IntLike);
 }
 export const seccomp_notif_addfd: $.StructType<seccomp_notif_addfd> = $layout<seccomp_notif_addfd>('seccomp_notif_addfd', 24, 8, () => ({
   id: [0, 'u64'], flags: [8, 'u32'], srcfd: [12, 'u32'], newfd: [16, 'u32'], newfd_flags: [20, 'u32'],
 }));
 
 export interface sock_filter extends $.Struct {
-  code: number; jt: number; jf: number; k: number;
+  get code(): number; set code(v: $.IntLike); get jt(): number; set jt(v: $.IntLike);
+  get jf(): number; set jf(v: $.IntLike); get k(): number; set k(v: $.IntLike);
 }
 export const sock_filter: $.StructType<sock_filter> = $layout<sock_filter>('sock_filter', 8, 4, () => ({
   code: [0, 'u16'], jt: [2, 'u8'], jf: [3, 'u8'], k: [4, 'u32'],
 }));
 
 export interface sock_fprog extends $.Struct {
-  len: number; get filter(): bigint; set filter(v: $.Pointer);
+  get len(): number; set len(v: $.IntLike); get filter(): bigint; set filter(v: $.Pointer);
 }
 export const sock_fprog: $.StructType<sock_fprog> = $layout<sock_fprog>('sock_fprog', 16, 8, () => ({
   len: [0, 'u16'], filter: [8, 'ptr'],
 }));
 
 export interface ptrace_peeksiginfo_args extends $.Struct {
-  get off(): bigint; set off(v: $.Word); flags: number; nr: number;
+  get off(): bigint; set off(v: $.Word | boolean); get flags(): number; set flags(v: $.IntLike);
+  get nr(): number; set nr(v: $.IntLike);
 }
 export const ptrace_peeksiginfo_args: $.StructType<ptrace_peeksiginfo_args> = $layout<ptrace_peeksiginfo_args>('ptrace_peeksiginfo_args', 16, 8, () => ({
   off: [0, 'u64'], flags: [8, 'u32'], nr: [12, 'i32'],
 }));
 
 export interface seccomp_metadata extends $.Struct {
-  get filter_off(): bigint; set filter_off(v: $.Word); get flags(): bigint; set flags(v: $.Word);
+  get filter_off(): bigint; set filter_off(v: $.Word | boolean);
+  get flags(): bigint; set flags(v: $.Word | boolean);
 }
 export const seccomp_metadata: $.StructType<seccomp_metadata> = $layout<seccomp_metadata>('seccomp_metadata', 16, 8, () => ({
   filter_off: [0, 'u64'], flags: [8, 'u64'],
 }));
 
 export interface ptrace_syscall_info extends $.Struct {
-  op: number; get pad(): $.Bytes; set pad(v: $.Init<$.Bytes>); arch: number;
-  get instruction_pointer(): bigint; set instruction_pointer(v: $.Word);
-  get stack_pointer(): bigint; set stack_pointer(v: $.Word);
+  get op(): number; set op(v: $.IntLike); get pad(): $.Bytes; set pad(v: $.Init<$.Bytes>);
+  get arch(): number; set arch(v: $.IntLike);
+  get instruction_pointer(): bigint; set instruction_pointer(v: $.Word | boolean);
+  get stack_pointer(): bigint; set stack_pointer(v: $.Word | boolean);
   entry: $.Struct & {
-    get nr(): bigint; set nr(v: $.Word); get args(): $.CArray<bigint>; set args(v: $.Init<$.CArray<bigint>>);
+    get nr(): bigint; set nr(v: $.Word | boolean);
+    get args(): $.CArray<bigint>; set args(v: $.Init<$.CArray<bigint>>);
   };
   exit: $.Struct & {
-    get rval(): bigint; set rval(v: number | bigint); is_error: number;
+    get rval(): bigint; set rval(v: $.IntLike); get is_error(): number; set is_error(v: $.IntLike);
   };
   seccomp: $.Struct & {
-    get nr(): bigint; set nr(v: $.Word); get args(): $.CArray<bigint>; set args(v: $.Init<$.CArray<bigint>>);
-    ret_data: number;
+    get nr(): bigint; set nr(v: $.Word | boolean);
+    get args(): $.CArray<bigint>; set args(v: $.Init<$.CArray<bigint>>);
+    get ret_data(): number; set ret_data(v: $.IntLike);
   };
 }
 export const ptrace_syscall_info: $.StructType<ptrace_syscall_info> = $layout<ptrace_syscall_info>('ptrace_syscall_info', 88, 8, () => ({
@@ -1090,8 +1336,10 @@ export const ptrace_syscall_info: $.StructType<ptrace_syscall_info> = $layout<pt
 }));
 
 export interface ptrace_rseq_configuration extends $.Struct {
-  get rseq_abi_pointer(): bigint; set rseq_abi_pointer(v: $.Word); rseq_abi_size: number; signature: number;
-  flags: number; pad: number;
+  get rseq_abi_pointer(): bigint; set rseq_abi_pointer(v: $.Word | boolean);
+  get rseq_abi_size(): number; set rseq_abi_size(v: $.IntLike);
+  get signature(): number; set signature(v: $.IntLike); get flags(): number; set flags(v: $.IntLike);
+  get pad(): number; set pad(v: $.IntLike);
 }
 export const ptrace_rseq_configuration: $.StructType<ptrace_rseq_configuration> = $layout<ptrace_rseq_configuration>('ptrace_rseq_configuration', 24, 8, () => ({
   rseq_abi_pointer: [0, 'u64'], rseq_abi_size: [8, 'u32'], signature: [12, 'u32'], flags: [16, 'u32'],
@@ -1099,25 +1347,26 @@ export const ptrace_rseq_configuration: $.StructType<ptrace_rseq_configuration> 
 }));
 
 export interface ptrace_sud_config extends $.Struct {
-  get mode(): bigint; set mode(v: $.Word); get selector(): bigint; set selector(v: $.Word);
-  get offset(): bigint; set offset(v: $.Word); get len(): bigint; set len(v: $.Word);
+  get mode(): bigint; set mode(v: $.Word | boolean);
+  get selector(): bigint; set selector(v: $.Word | boolean);
+  get offset(): bigint; set offset(v: $.Word | boolean); get len(): bigint; set len(v: $.Word | boolean);
 }
 export const ptrace_sud_config: $.StructType<ptrace_sud_config> = $layout<ptrace_sud_config>('ptrace_sud_config', 32, 8, () => ({
   mode: [0, 'u64'], selector: [8, 'u64'], offset: [16, 'u64'], len: [24, 'u64'],
 }));
 
 export interface pt_regs extends $.Struct {
-  get r15(): bigint; set r15(v: $.Word); get r14(): bigint; set r14(v: $.Word);
-  get r13(): bigint; set r13(v: $.Word); get r12(): bigint; set r12(v: $.Word);
-  get rbp(): bigint; set rbp(v: $.Word); get rbx(): bigint; set rbx(v: $.Word);
-  get r11(): bigint; set r11(v: $.Word); get r10(): bigint; set r10(v: $.Word);
-  get r9(): bigint; set r9(v: $.Word); get r8(): bigint; set r8(v: $.Word);
-  get rax(): bigint; set rax(v: $.Word); get rcx(): bigint; set rcx(v: $.Word);
-  get rdx(): bigint; set rdx(v: $.Word); get rsi(): bigint; set rsi(v: $.Word);
-  get rdi(): bigint; set rdi(v: $.Word); get orig_rax(): bigint; set orig_rax(v: $.Word);
-  get rip(): bigint; set rip(v: $.Word); get cs(): bigint; set cs(v: $.Word);
-  get eflags(): bigint; set eflags(v: $.Word); get rsp(): bigint; set rsp(v: $.Word);
-  get ss(): bigint; set ss(v: $.Word);
+  get r15(): bigint; set r15(v: $.Word | boolean); get r14(): bigint; set r14(v: $.Word | boolean);
+  get r13(): bigint; set r13(v: $.Word | boolean); get r12(): bigint; set r12(v: $.Word | boolean);
+  get rbp(): bigint; set rbp(v: $.Word | boolean); get rbx(): bigint; set rbx(v: $.Word | boolean);
+  get r11(): bigint; set r11(v: $.Word | boolean); get r10(): bigint; set r10(v: $.Word | boolean);
+  get r9(): bigint; set r9(v: $.Word | boolean); get r8(): bigint; set r8(v: $.Word | boolean);
+  get rax(): bigint; set rax(v: $.Word | boolean); get rcx(): bigint; set rcx(v: $.Word | boolean);
+  get rdx(): bigint; set rdx(v: $.Word | boolean); get rsi(): bigint; set rsi(v: $.Word | boolean);
+  get rdi(): bigint; set rdi(v: $.Word | boolean); get orig_rax(): bigint; set orig_rax(v: $.Word | boolean);
+  get rip(): bigint; set rip(v: $.Word | boolean); get cs(): bigint; set cs(v: $.Word | boolean);
+  get eflags(): bigint; set eflags(v: $.Word | boolean); get rsp(): bigint; set rsp(v: $.Word | boolean);
+  get ss(): bigint; set ss(v: $.Word | boolean);
 }
 export const pt_regs: $.StructType<pt_regs> = $pick($layout<pt_regs>('pt_regs', 168, 8, () => ({
   r15: [0, 'u64'], r14: [8, 'u64'], r13: [16, 'u64'], r12: [24, 'u64'], rbp: [32, 'u64'], rbx: [40, 'u64'],
@@ -1127,8 +1376,8 @@ export const pt_regs: $.StructType<pt_regs> = $pick($layout<pt_regs>('pt_regs', 
 })), undefined);
 
 export interface struct_futex_waitv extends $.Struct {
-  get val(): bigint; set val(v: $.Word); get uaddr(): bigint; set uaddr(v: $.Word); flags: number;
-  __reserved: number;
+  get val(): bigint; set val(v: $.Word | boolean); get uaddr(): bigint; set uaddr(v: $.Word | boolean);
+  get flags(): number; set flags(v: $.IntLike); get __reserved(): number; set __reserved(v: $.IntLike);
 }
 export const struct_futex_waitv: $.StructType<struct_futex_waitv> = $layout<struct_futex_waitv>('futex_waitv', 24, 8, () => ({
   val: [0, 'u64'], uaddr: [8, 'u64'], flags: [16, 'u32'], __reserved: [20, 'u32'],
@@ -1143,7 +1392,7 @@ export const robust_list: $.StructType<robust_list> = $layout<robust_list>('robu
 
 export interface robust_list_head extends $.Struct {
   get list(): robust_list; set list(v: $.Init<robust_list>);
-  get futex_offset(): bigint; set futex_offset(v: number | bigint);
+  get futex_offset(): bigint; set futex_offset(v: $.IntLike);
   get list_op_pending(): bigint; set list_op_pending(v: $.Pointer);
 }
 export const robust_list_head: $.StructType<robust_list_head> = $layout<robust_list_head>('robust_list_head', 24, 8, () => ({
@@ -1151,14 +1400,15 @@ export const robust_list_head: $.StructType<robust_list_head> = $layout<robust_l
 }));
 
 export interface pollfd extends $.Struct {
-  fd: number; events: number; revents: number;
+  get fd(): number; set fd(v: $.IntLike); get events(): number; set events(v: $.IntLike);
+  get revents(): number; set revents(v: $.IntLike);
 }
 export const pollfd: $.StructType<pollfd> = $layout<pollfd>('pollfd', 8, 4, () => ({
   fd: [0, 'i32'], events: [4, 'i16'], revents: [6, 'i16'],
 }));
 
 export interface epoll_event extends $.Struct {
-  events: number; get data(): bigint; set data(v: $.Word);
+  get events(): number; set events(v: $.IntLike); get data(): bigint; set data(v: $.Word | boolean);
 }
 export const epoll_event: $.StructType<epoll_event> = $pick($layout<epoll_event>('epoll_event', 12, 1, () => ({
   events: [0, 'u32'], data: [4, 'u64'],
@@ -1167,27 +1417,40 @@ export const epoll_event: $.StructType<epoll_event> = $pick($layout<epoll_event>
 })));
 
 export interface epoll_params extends $.Struct {
-  busy_poll_usecs: number; busy_poll_budget: number; prefer_busy_poll: number; __pad: number;
+  get busy_poll_usecs(): number; set busy_poll_usecs(v: $.IntLike);
+  get busy_poll_budget(): number; set busy_poll_budget(v: $.IntLike);
+  get prefer_busy_poll(): number; set prefer_busy_poll(v: $.IntLike);
+  get __pad(): number; set __pad(v: $.IntLike);
 }
 export const epoll_params: $.StructType<epoll_params> = $layout<epoll_params>('epoll_params', 8, 4, () => ({
   busy_poll_usecs: [0, 'u32'], busy_poll_budget: [4, 'u16'], prefer_busy_poll: [6, 'u8'], __pad: [7, 'u8'],
 }));
 
 export interface inotify_event extends $.Struct {
-  wd: number; mask: number; cookie: number; len: number; get name(): $.Bytes; set name(v: $.Init<$.Bytes>);
+  get wd(): number; set wd(v: $.IntLike); get mask(): number; set mask(v: $.IntLike);
+  get cookie(): number; set cookie(v: $.IntLike); get len(): number; set len(v: $.IntLike);
+  get name(): $.Bytes; set name(v: $.Init<$.Bytes>);
 }
 export const inotify_event: $.StructType<inotify_event> = $layout<inotify_event>('inotify_event', 16, 4, () => ({
   wd: [0, 'i32'], mask: [4, 'u32'], cookie: [8, 'u32'], len: [12, 'u32'], name: [16, ['u8', 0]],
 }));
 
 export interface signalfd_siginfo extends $.Struct {
-  ssi_signo: number; ssi_errno: number; ssi_code: number; ssi_pid: number; ssi_uid: number; ssi_fd: number;
-  ssi_tid: number; ssi_band: number; ssi_overrun: number; ssi_trapno: number; ssi_status: number;
-  ssi_int: number; get ssi_ptr(): bigint; set ssi_ptr(v: $.Word);
-  get ssi_utime(): bigint; set ssi_utime(v: $.Word); get ssi_stime(): bigint; set ssi_stime(v: $.Word);
-  get ssi_addr(): bigint; set ssi_addr(v: $.Word); ssi_addr_lsb: number; __pad2: number; ssi_syscall: number;
-  get ssi_call_addr(): bigint; set ssi_call_addr(v: $.Word); ssi_arch: number;
-  get __pad(): $.Bytes; set __pad(v: $.Init<$.Bytes>);
+  get ssi_signo(): number; set ssi_signo(v: $.IntLike); get ssi_errno(): number; set ssi_errno(v: $.IntLike);
+  get ssi_code(): number; set ssi_code(v: $.IntLike); get ssi_pid(): number; set ssi_pid(v: $.IntLike);
+  get ssi_uid(): number; set ssi_uid(v: $.IntLike); get ssi_fd(): number; set ssi_fd(v: $.IntLike);
+  get ssi_tid(): number; set ssi_tid(v: $.IntLike); get ssi_band(): number; set ssi_band(v: $.IntLike);
+  get ssi_overrun(): number; set ssi_overrun(v: $.IntLike);
+  get ssi_trapno(): number; set ssi_trapno(v: $.IntLike);
+  get ssi_status(): number; set ssi_status(v: $.IntLike); get ssi_int(): number; set ssi_int(v: $.IntLike);
+  get ssi_ptr(): bigint; set ssi_ptr(v: $.Word | boolean);
+  get ssi_utime(): bigint; set ssi_utime(v: $.Word | boolean);
+  get ssi_stime(): bigint; set ssi_stime(v: $.Word | boolean);
+  get ssi_addr(): bigint; set ssi_addr(v: $.Word | boolean);
+  get ssi_addr_lsb(): number; set ssi_addr_lsb(v: $.IntLike); get __pad2(): number; set __pad2(v: $.IntLike);
+  get ssi_syscall(): number; set ssi_syscall(v: $.IntLike);
+  get ssi_call_addr(): bigint; set ssi_call_addr(v: $.Word | boolean);
+  get ssi_arch(): number; set ssi_arch(v: $.IntLike); get __pad(): $.Bytes; set __pad(v: $.Init<$.Bytes>);
 }
 export const signalfd_siginfo: $.StructType<signalfd_siginfo> = $layout<signalfd_siginfo>('signalfd_siginfo', 128, 8, () => ({
   ssi_signo: [0, 'u32'], ssi_errno: [4, 'i32'], ssi_code: [8, 'i32'], ssi_pid: [12, 'u32'],
@@ -1199,15 +1462,17 @@ export const signalfd_siginfo: $.StructType<signalfd_siginfo> = $layout<signalfd
 }));
 
 export interface iovec extends $.Struct {
-  get iov_base(): bigint; set iov_base(v: $.Pointer); get iov_len(): bigint; set iov_len(v: $.Word);
+  get iov_base(): bigint; set iov_base(v: $.Pointer); get iov_len(): bigint; set iov_len(v: $.Word | boolean);
 }
 export const iovec: $.StructType<iovec> = $layout<iovec>('iovec', 16, 8, () => ({
   iov_base: [0, 'ptr'], iov_len: [8, 'u64'],
 }));
 
 export interface dmabuf_cmsg extends $.Struct {
-  get frag_offset(): bigint; set frag_offset(v: $.Word); frag_size: number; frag_token: number;
-  dmabuf_id: number; flags: number;
+  get frag_offset(): bigint; set frag_offset(v: $.Word | boolean);
+  get frag_size(): number; set frag_size(v: $.IntLike);
+  get frag_token(): number; set frag_token(v: $.IntLike);
+  get dmabuf_id(): number; set dmabuf_id(v: $.IntLike); get flags(): number; set flags(v: $.IntLike);
 }
 export const dmabuf_cmsg: $.StructType<dmabuf_cmsg> = $layout<dmabuf_cmsg>('dmabuf_cmsg', 24, 8, () => ({
   frag_offset: [0, 'u64'], frag_size: [8, 'u32'], frag_token: [12, 'u32'], dmabuf_id: [16, 'u32'],
@@ -1215,7 +1480,8 @@ export const dmabuf_cmsg: $.StructType<dmabuf_cmsg> = $layout<dmabuf_cmsg>('dmab
 }));
 
 export interface dmabuf_token extends $.Struct {
-  token_start: number; token_count: number;
+  get token_start(): number; set token_start(v: $.IntLike);
+  get token_count(): number; set token_count(v: $.IntLike);
 }
 export const dmabuf_token: $.StructType<dmabuf_token> = $layout<dmabuf_token>('dmabuf_token', 8, 4, () => ({
   token_start: [0, 'u32'], token_count: [4, 'u32'],
@@ -1235,14 +1501,17 @@ export const new_utsname: $.StructType<new_utsname> = $layout<new_utsname>('new_
 }));
 
 export interface struct_sysinfo extends $.Struct {
-  get uptime(): bigint; set uptime(v: number | bigint);
+  get uptime(): bigint; set uptime(v: $.IntLike);
   get loads(): $.CArray<bigint>; set loads(v: $.Init<$.CArray<bigint>>);
-  get totalram(): bigint; set totalram(v: $.Word); get freeram(): bigint; set freeram(v: $.Word);
-  get sharedram(): bigint; set sharedram(v: $.Word); get bufferram(): bigint; set bufferram(v: $.Word);
-  get totalswap(): bigint; set totalswap(v: $.Word); get freeswap(): bigint; set freeswap(v: $.Word);
-  procs: number; pad: number; get totalhigh(): bigint; set totalhigh(v: $.Word);
-  get freehigh(): bigint; set freehigh(v: $.Word); mem_unit: number;
-  get _f(): $.Bytes; set _f(v: $.Init<$.Bytes>);
+  get totalram(): bigint; set totalram(v: $.Word | boolean);
+  get freeram(): bigint; set freeram(v: $.Word | boolean);
+  get sharedram(): bigint; set sharedram(v: $.Word | boolean);
+  get bufferram(): bigint; set bufferram(v: $.Word | boolean);
+  get totalswap(): bigint; set totalswap(v: $.Word | boolean);
+  get freeswap(): bigint; set freeswap(v: $.Word | boolean); get procs(): number; set procs(v: $.IntLike);
+  get pad(): number; set pad(v: $.IntLike); get totalhigh(): bigint; set totalhigh(v: $.Word | boolean);
+  get freehigh(): bigint; set freehigh(v: $.Word | boolean);
+  get mem_unit(): number; set mem_unit(v: $.IntLike); get _f(): $.Bytes; set _f(v: $.Init<$.Bytes>);
 }
 export const struct_sysinfo: $.StructType<struct_sysinfo> = $layout<struct_sysinfo>('sysinfo', 112, 8, () => ({
   uptime: [0, 'i64'], loads: [8, ['u64', 3]], totalram: [32, 'u64'], freeram: [40, 'u64'],
@@ -1252,11 +1521,19 @@ export const struct_sysinfo: $.StructType<struct_sysinfo> = $layout<struct_sysin
 }));
 
 export interface struct_acct extends $.Struct {
-  ac_flag: number; ac_version: number; ac_uid16: number; ac_gid16: number; ac_tty: number; ac_btime: number;
-  ac_utime: number; ac_stime: number; ac_etime: number; ac_mem: number; ac_io: number; ac_rw: number;
-  ac_minflt: number; ac_majflt: number; ac_swaps: number; ac_ahz: number; ac_exitcode: number;
-  get ac_comm(): $.Bytes; set ac_comm(v: $.Init<$.Bytes>); ac_etime_hi: number; ac_etime_lo: number;
-  ac_uid: number; ac_gid: number;
+  get ac_flag(): number; set ac_flag(v: $.IntLike); get ac_version(): number; set ac_version(v: $.IntLike);
+  get ac_uid16(): number; set ac_uid16(v: $.IntLike); get ac_gid16(): number; set ac_gid16(v: $.IntLike);
+  get ac_tty(): number; set ac_tty(v: $.IntLike); get ac_btime(): number; set ac_btime(v: $.IntLike);
+  get ac_utime(): number; set ac_utime(v: $.IntLike); get ac_stime(): number; set ac_stime(v: $.IntLike);
+  get ac_etime(): number; set ac_etime(v: $.IntLike); get ac_mem(): number; set ac_mem(v: $.IntLike);
+  get ac_io(): number; set ac_io(v: $.IntLike); get ac_rw(): number; set ac_rw(v: $.IntLike);
+  get ac_minflt(): number; set ac_minflt(v: $.IntLike); get ac_majflt(): number; set ac_majflt(v: $.IntLike);
+  get ac_swaps(): number; set ac_swaps(v: $.IntLike); get ac_ahz(): number; set ac_ahz(v: $.IntLike);
+  get ac_exitcode(): number; set ac_exitcode(v: $.IntLike);
+  get ac_comm(): $.Bytes; set ac_comm(v: $.Init<$.Bytes>);
+  get ac_etime_hi(): number; set ac_etime_hi(v: $.IntLike);
+  get ac_etime_lo(): number; set ac_etime_lo(v: $.IntLike); get ac_uid(): number; set ac_uid(v: $.IntLike);
+  get ac_gid(): number; set ac_gid(v: $.IntLike);
 }
 export const struct_acct: $.StructType<struct_acct> = $pick($layout<struct_acct>('acct', 64, 4, () => ({
   ac_flag: [0, 'i8'], ac_version: [1, 'i8'], ac_uid16: [2, 'u16'], ac_gid16: [4, 'u16'], ac_tty: [6, 'u16'],
@@ -1273,9 +1550,15 @@ export const struct_acct: $.StructType<struct_acct> = $pick($layout<struct_acct>
 })));
 
 export interface acct_v3 extends $.Struct {
-  ac_flag: number; ac_version: number; ac_tty: number; ac_exitcode: number; ac_uid: number; ac_gid: number;
-  ac_pid: number; ac_ppid: number; ac_btime: number; ac_etime: number; ac_utime: number; ac_stime: number;
-  ac_mem: number; ac_io: number; ac_rw: number; ac_minflt: number; ac_majflt: number; ac_swaps: number;
+  get ac_flag(): number; set ac_flag(v: $.IntLike); get ac_version(): number; set ac_version(v: $.IntLike);
+  get ac_tty(): number; set ac_tty(v: $.IntLike); get ac_exitcode(): number; set ac_exitcode(v: $.IntLike);
+  get ac_uid(): number; set ac_uid(v: $.IntLike); get ac_gid(): number; set ac_gid(v: $.IntLike);
+  get ac_pid(): number; set ac_pid(v: $.IntLike); get ac_ppid(): number; set ac_ppid(v: $.IntLike);
+  get ac_btime(): number; set ac_btime(v: $.IntLike); ac_etime: number;
+  get ac_utime(): number; set ac_utime(v: $.IntLike); get ac_stime(): number; set ac_stime(v: $.IntLike);
+  get ac_mem(): number; set ac_mem(v: $.IntLike); get ac_io(): number; set ac_io(v: $.IntLike);
+  get ac_rw(): number; set ac_rw(v: $.IntLike); get ac_minflt(): number; set ac_minflt(v: $.IntLike);
+  get ac_majflt(): number; set ac_majflt(v: $.IntLike); get ac_swaps(): number; set ac_swaps(v: $.IntLike);
   get ac_comm(): $.Bytes; set ac_comm(v: $.Init<$.Bytes>);
 }
 export const acct_v3: $.StructType<acct_v3> = $pick($layout<acct_v3>('acct_v3', 64, 4, () => ({
@@ -1293,7 +1576,7 @@ export const acct_v3: $.StructType<acct_v3> = $pick($layout<acct_v3>('acct_v3', 
 })));
 
 export interface in_addr extends $.Struct {
-  s_addr: number;
+  get s_addr(): number; set s_addr(v: $.IntLike);
 }
 export const in_addr: $.StructType<in_addr> = $layout<in_addr>('in_addr', 4, 4, () => ({
   s_addr: [0, 'u32'],
@@ -1309,21 +1592,27 @@ export const ip_mreq: $.StructType<ip_mreq> = $layout<ip_mreq>('ip_mreq', 8, 4, 
 
 export interface ip_mreqn extends $.Struct {
   get imr_multiaddr(): in_addr; set imr_multiaddr(v: $.Init<in_addr>);
-  get imr_address(): in_addr; set imr_address(v: $.Init<in_addr>); imr_ifindex: number;
+  get imr_address(): in_addr; set imr_address(v: $.Init<in_addr>);
+  get imr_ifindex(): number; set imr_ifindex(v: $.IntLike);
 }
 export const ip_mreqn: $.StructType<ip_mreqn> = $layout<ip_mreqn>('ip_mreqn', 12, 4, () => ({
   imr_multiaddr: [0, in_addr], imr_address: [4, in_addr], imr_ifindex: [8, 'i32'],
 }));
 
 export interface ip_mreq_source extends $.Struct {
-  imr_multiaddr: number; imr_interface: number; imr_sourceaddr: number;
+  get imr_multiaddr(): number; set imr_multiaddr(v: $.IntLike);
+  get imr_interface(): number; set imr_interface(v: $.IntLike);
+  get imr_sourceaddr(): number; set imr_sourceaddr(v: $.IntLike);
 }
 export const ip_mreq_source: $.StructType<ip_mreq_source> = $layout<ip_mreq_source>('ip_mreq_source', 12, 4, () => ({
   imr_multiaddr: [0, 'u32'], imr_interface: [4, 'u32'], imr_sourceaddr: [8, 'u32'],
 }));
 
 export interface ip_msfilter extends $.Struct {
-  imsf_multiaddr: number; imsf_interface: number; imsf_fmode: number; imsf_numsrc: number;
+  get imsf_multiaddr(): number; set imsf_multiaddr(v: $.IntLike);
+  get imsf_interface(): number; set imsf_interface(v: $.IntLike);
+  get imsf_fmode(): number; set imsf_fmode(v: $.IntLike);
+  get imsf_numsrc(): number; set imsf_numsrc(v: $.IntLike);
   get imsf_slist(): $.CArray<number>; set imsf_slist(v: $.Init<$.CArray<number>>);
   __empty_imsf_slist_flex: $.Struct & {};
   get imsf_slist_flex(): $.CArray<number>; set imsf_slist_flex(v: $.Init<$.CArray<number>>);
@@ -1336,7 +1625,7 @@ export const ip_msfilter: $.StructType<ip_msfilter> = $layout<ip_msfilter>('ip_m
 }));
 
 export interface __kernel_sockaddr_storage extends $.Struct {
-  ss_family: number; get __data(): $.Bytes; set __data(v: $.Init<$.Bytes>);
+  get ss_family(): number; set ss_family(v: $.IntLike); get __data(): $.Bytes; set __data(v: $.Init<$.Bytes>);
   get __align(): bigint; set __align(v: $.Pointer);
 }
 export const __kernel_sockaddr_storage: $.StructType<__kernel_sockaddr_storage> = $layout<__kernel_sockaddr_storage>('__kernel_sockaddr_storage', 128, 8, () => ({
@@ -1344,7 +1633,7 @@ export const __kernel_sockaddr_storage: $.StructType<__kernel_sockaddr_storage> 
 }));
 
 export interface group_req extends $.Struct {
-  gr_interface: number;
+  get gr_interface(): number; set gr_interface(v: $.IntLike);
   get gr_group(): __kernel_sockaddr_storage; set gr_group(v: $.Init<__kernel_sockaddr_storage>);
 }
 export const group_req: $.StructType<group_req> = $layout<group_req>('group_req', 136, 8, () => ({
@@ -1352,7 +1641,7 @@ export const group_req: $.StructType<group_req> = $layout<group_req>('group_req'
 }));
 
 export interface group_source_req extends $.Struct {
-  gsr_interface: number;
+  get gsr_interface(): number; set gsr_interface(v: $.IntLike);
   get gsr_group(): __kernel_sockaddr_storage; set gsr_group(v: $.Init<__kernel_sockaddr_storage>);
   get gsr_source(): __kernel_sockaddr_storage; set gsr_source(v: $.Init<__kernel_sockaddr_storage>);
 }
@@ -1362,13 +1651,14 @@ export const group_source_req: $.StructType<group_source_req> = $layout<group_so
 }));
 
 export interface group_filter extends $.Struct {
-  gf_interface_aux: number;
+  get gf_interface_aux(): number; set gf_interface_aux(v: $.IntLike);
   get gf_group_aux(): __kernel_sockaddr_storage; set gf_group_aux(v: $.Init<__kernel_sockaddr_storage>);
-  gf_fmode_aux: number; gf_numsrc_aux: number;
+  get gf_fmode_aux(): number; set gf_fmode_aux(v: $.IntLike);
+  get gf_numsrc_aux(): number; set gf_numsrc_aux(v: $.IntLike);
   get gf_slist(): $.CArray<__kernel_sockaddr_storage>; set gf_slist(v: $.Init<$.CArray<__kernel_sockaddr_storage>>);
-  gf_interface: number;
+  get gf_interface(): number; set gf_interface(v: $.IntLike);
   get gf_group(): __kernel_sockaddr_storage; set gf_group(v: $.Init<__kernel_sockaddr_storage>);
-  gf_fmode: number; gf_numsrc: number;
+  get gf_fmode(): number; set gf_fmode(v: $.IntLike); get gf_numsrc(): number; set gf_numsrc(v: $.IntLike);
   get gf_slist_flex(): $.CArray<__kernel_sockaddr_storage>; set gf_slist_flex(v: $.Init<$.CArray<__kernel_sockaddr_storage>>);
 }
 export const group_filter: $.StructType<group_filter> = $layout<group_filter>('group_filter', 272, 8, () => ({
@@ -1379,7 +1669,8 @@ export const group_filter: $.StructType<group_filter> = $layout<group_filter>('g
 }));
 
 export interface in_pktinfo extends $.Struct {
-  ipi_ifindex: number; get ipi_spec_dst(): in_addr; set ipi_spec_dst(v: $.Init<in_addr>);
+  get ipi_ifindex(): number; set ipi_ifindex(v: $.IntLike);
+  get ipi_spec_dst(): in_addr; set ipi_spec_dst(v: $.Init<in_addr>);
   get ipi_addr(): in_addr; set ipi_addr(v: $.Init<in_addr>);
 }
 export const in_pktinfo: $.StructType<in_pktinfo> = $layout<in_pktinfo>('in_pktinfo', 12, 4, () => ({
@@ -1387,7 +1678,8 @@ export const in_pktinfo: $.StructType<in_pktinfo> = $layout<in_pktinfo>('in_pkti
 }));
 
 export interface sockaddr_in extends $.Struct {
-  sin_family: number; sin_port: number; get sin_addr(): in_addr; set sin_addr(v: $.Init<in_addr>);
+  get sin_family(): number; set sin_family(v: $.IntLike); get sin_port(): number; set sin_port(v: $.IntLike);
+  get sin_addr(): in_addr; set sin_addr(v: $.Init<in_addr>);
   get __pad(): $.Bytes; set __pad(v: $.Init<$.Bytes>);
   get sin_zero(): $.Bytes; set sin_zero(v: $.Init<$.Bytes>);
 }
@@ -1396,26 +1688,12 @@ export const sockaddr_in: $.StructType<sockaddr_in> = $layout<sockaddr_in>('sock
   sin_zero: [8, ['u8', 8]],
 }));
 
-export interface in6_addr extends $.Struct {
-  in6_u: $.Struct & {
-    get u6_addr8(): $.Bytes; set u6_addr8(v: $.Init<$.Bytes>);
-    get u6_addr16(): $.CArray<number>; set u6_addr16(v: $.Init<$.CArray<number>>);
-    get u6_addr32(): $.CArray<number>; set u6_addr32(v: $.Init<$.CArray<number>>);
-  };
-  get s6_addr(): $.Bytes; set s6_addr(v: $.Init<$.Bytes>);
-  get s6_addr16(): $.CArray<number>; set s6_addr16(v: $.Init<$.CArray<number>>);
-  get s6_addr32(): $.CArray<number>; set s6_addr32(v: $.Init<$.CArray<number>>);
-}
-export const in6_addr: $.StructType<in6_addr> = $layout<in6_addr>('in6_addr', 16, 4, () => ({
-  in6_u: [0, $layout('in6_addr.in6_u', 16, 1, () => ({
-    u6_addr8: [0, ['u8', 16]], u6_addr16: [0, ['u16', 8]], u6_addr32: [0, ['u32', 4]],
-  }))],
-  s6_addr: [0, ['u8', 16]], s6_addr16: [0, ['u16', 8]], s6_addr32: [0, ['u32', 4]],
-}));
-
 export interface sockaddr_in6 extends $.Struct {
-  sin6_family: number; sin6_port: number; sin6_flowinfo: number;
-  get sin6_addr(): in6_addr; set sin6_addr(v: $.Init<in6_addr>); sin6_scope_id: number;
+  get sin6_family(): number; set sin6_family(v: $.IntLike);
+  get sin6_port(): number; set sin6_port(v: $.IntLike);
+  get sin6_flowinfo(): number; set sin6_flowinfo(v: $.IntLike);
+  get sin6_addr(): in6_addr; set sin6_addr(v: $.Init<in6_addr>);
+  get sin6_scope_id(): number; set sin6_scope_id(v: $.IntLike);
 }
 export const sockaddr_in6: $.StructType<sockaddr_in6> = $layout<sockaddr_in6>('sockaddr_in6', 28, 4, () => ({
   sin6_family: [0, 'u16'], sin6_port: [2, 'u16'], sin6_flowinfo: [4, 'u32'], sin6_addr: [8, in6_addr],
@@ -1423,7 +1701,8 @@ export const sockaddr_in6: $.StructType<sockaddr_in6> = $layout<sockaddr_in6>('s
 }));
 
 export interface ipv6_mreq extends $.Struct {
-  get ipv6mr_multiaddr(): in6_addr; set ipv6mr_multiaddr(v: $.Init<in6_addr>); ipv6mr_ifindex: number;
+  get ipv6mr_multiaddr(): in6_addr; set ipv6mr_multiaddr(v: $.Init<in6_addr>);
+  get ipv6mr_ifindex(): number; set ipv6mr_ifindex(v: $.IntLike);
   get ipv6mr_acaddr(): in6_addr; set ipv6mr_acaddr(v: $.Init<in6_addr>);
 }
 export const ipv6_mreq: $.StructType<ipv6_mreq> = $layout<ipv6_mreq>('ipv6_mreq', 20, 4, () => ({
@@ -1431,8 +1710,13 @@ export const ipv6_mreq: $.StructType<ipv6_mreq> = $layout<ipv6_mreq>('ipv6_mreq'
 }));
 
 export interface in6_flowlabel_req extends $.Struct {
-  get flr_dst(): in6_addr; set flr_dst(v: $.Init<in6_addr>); flr_label: number; flr_action: number;
-  flr_share: number; flr_flags: number; flr_expires: number; flr_linger: number; __flr_pad: number;
+  get flr_dst(): in6_addr; set flr_dst(v: $.Init<in6_addr>);
+  get flr_label(): number; set flr_label(v: $.IntLike);
+  get flr_action(): number; set flr_action(v: $.IntLike);
+  get flr_share(): number; set flr_share(v: $.IntLike); get flr_flags(): number; set flr_flags(v: $.IntLike);
+  get flr_expires(): number; set flr_expires(v: $.IntLike);
+  get flr_linger(): number; set flr_linger(v: $.IntLike);
+  get __flr_pad(): number; set __flr_pad(v: $.IntLike);
 }
 export const in6_flowlabel_req: $.StructType<in6_flowlabel_req> = $layout<in6_flowlabel_req>('in6_flowlabel_req', 32, 4, () => ({
   flr_dst: [0, in6_addr], flr_label: [16, 'u32'], flr_action: [20, 'u8'], flr_share: [21, 'u8'],
@@ -1440,9 +1724,15 @@ export const in6_flowlabel_req: $.StructType<in6_flowlabel_req> = $layout<in6_fl
 }));
 
 export interface tcphdr extends $.Struct {
-  source: number; dest: number; seq: number; ack_seq: number; res1: number; doff: number; fin: number;
-  syn: number; rst: number; psh: number; ack: number; urg: number; ece: number; cwr: number; window: number;
-  check: number; urg_ptr: number;
+  get source(): number; set source(v: $.IntLike); get dest(): number; set dest(v: $.IntLike);
+  get seq(): number; set seq(v: $.IntLike); get ack_seq(): number; set ack_seq(v: $.IntLike);
+  get res1(): number; set res1(v: $.IntLike); get doff(): number; set doff(v: $.IntLike);
+  get fin(): number; set fin(v: $.IntLike); get syn(): number; set syn(v: $.IntLike);
+  get rst(): number; set rst(v: $.IntLike); get psh(): number; set psh(v: $.IntLike);
+  get ack(): number; set ack(v: $.IntLike); get urg(): number; set urg(v: $.IntLike);
+  get ece(): number; set ece(v: $.IntLike); get cwr(): number; set cwr(v: $.IntLike);
+  get window(): number; set window(v: $.IntLike); get check(): number; set check(v: $.IntLike);
+  get urg_ptr(): number; set urg_ptr(v: $.IntLike);
 }
 export const tcphdr: $.StructType<tcphdr> = $layout<tcphdr>('tcphdr', 20, 4, () => ({
   source: [0, 'u16'], dest: [2, 'u16'], seq: [4, 'u32'], ack_seq: [8, 'u32'], res1: [12, 'u16', 0, 4],
@@ -1460,14 +1750,16 @@ export const tcp_word_hdr: $.StructType<tcp_word_hdr> = $layout<tcp_word_hdr>('t
 }));
 
 export interface tcp_repair_opt extends $.Struct {
-  opt_code: number; opt_val: number;
+  get opt_code(): number; set opt_code(v: $.IntLike); get opt_val(): number; set opt_val(v: $.IntLike);
 }
 export const tcp_repair_opt: $.StructType<tcp_repair_opt> = $layout<tcp_repair_opt>('tcp_repair_opt', 8, 4, () => ({
   opt_code: [0, 'u32'], opt_val: [4, 'u32'],
 }));
 
 export interface tcp_repair_window extends $.Struct {
-  snd_wl1: number; snd_wnd: number; max_window: number; rcv_wnd: number; rcv_wup: number;
+  get snd_wl1(): number; set snd_wl1(v: $.IntLike); get snd_wnd(): number; set snd_wnd(v: $.IntLike);
+  get max_window(): number; set max_window(v: $.IntLike); get rcv_wnd(): number; set rcv_wnd(v: $.IntLike);
+  get rcv_wup(): number; set rcv_wup(v: $.IntLike);
 }
 export const tcp_repair_window: $.StructType<tcp_repair_window> = $layout<tcp_repair_window>('tcp_repair_window', 20, 4, () => ({
   snd_wl1: [0, 'u32'], snd_wnd: [4, 'u32'], max_window: [8, 'u32'], rcv_wnd: [12, 'u32'],
@@ -1475,28 +1767,66 @@ export const tcp_repair_window: $.StructType<tcp_repair_window> = $layout<tcp_re
 }));
 
 export interface tcp_info extends $.Struct {
-  tcpi_state: number; tcpi_ca_state: number; tcpi_retransmits: number; tcpi_probes: number;
-  tcpi_backoff: number; tcpi_options: number; tcpi_snd_wscale: number; tcpi_rcv_wscale: number;
-  tcpi_delivery_rate_app_limited: number; tcpi_fastopen_client_fail: number; tcpi_rto: number;
-  tcpi_ato: number; tcpi_snd_mss: number; tcpi_rcv_mss: number; tcpi_unacked: number; tcpi_sacked: number;
-  tcpi_lost: number; tcpi_retrans: number; tcpi_fackets: number; tcpi_last_data_sent: number;
-  tcpi_last_ack_sent: number; tcpi_last_data_recv: number; tcpi_last_ack_recv: number; tcpi_pmtu: number;
-  tcpi_rcv_ssthresh: number; tcpi_rtt: number; tcpi_rttvar: number; tcpi_snd_ssthresh: number;
-  tcpi_snd_cwnd: number; tcpi_advmss: number; tcpi_reordering: number; tcpi_rcv_rtt: number;
-  tcpi_rcv_space: number; tcpi_total_retrans: number;
-  get tcpi_pacing_rate(): bigint; set tcpi_pacing_rate(v: $.Word);
-  get tcpi_max_pacing_rate(): bigint; set tcpi_max_pacing_rate(v: $.Word);
-  get tcpi_bytes_acked(): bigint; set tcpi_bytes_acked(v: $.Word);
-  get tcpi_bytes_received(): bigint; set tcpi_bytes_received(v: $.Word); tcpi_segs_out: number;
-  tcpi_segs_in: number; tcpi_notsent_bytes: number; tcpi_min_rtt: number; tcpi_data_segs_in: number;
-  tcpi_data_segs_out: number; get tcpi_delivery_rate(): bigint; set tcpi_delivery_rate(v: $.Word);
-  get tcpi_busy_time(): bigint; set tcpi_busy_time(v: $.Word);
-  get tcpi_rwnd_limited(): bigint; set tcpi_rwnd_limited(v: $.Word);
-  get tcpi_sndbuf_limited(): bigint; set tcpi_sndbuf_limited(v: $.Word); tcpi_delivered: number;
-  tcpi_delivered_ce: number; get tcpi_bytes_sent(): bigint; set tcpi_bytes_sent(v: $.Word);
-  get tcpi_bytes_retrans(): bigint; set tcpi_bytes_retrans(v: $.Word); tcpi_dsack_dups: number;
-  tcpi_reord_seen: number; tcpi_rcv_ooopack: number; tcpi_snd_wnd: number; tcpi_rcv_wnd: number;
-  tcpi_rehash: number; tcpi_total_rto: number; tcpi_total_rto_recoveries: number; tcpi_total_rto_time: number;
+  get tcpi_state(): number; set tcpi_state(v: $.IntLike);
+  get tcpi_ca_state(): number; set tcpi_ca_state(v: $.IntLike);
+  get tcpi_retransmits(): number; set tcpi_retransmits(v: $.IntLike);
+  get tcpi_probes(): number; set tcpi_probes(v: $.IntLike);
+  get tcpi_backoff(): number; set tcpi_backoff(v: $.IntLike);
+  get tcpi_options(): number; set tcpi_options(v: $.IntLike);
+  get tcpi_snd_wscale(): number; set tcpi_snd_wscale(v: $.IntLike);
+  get tcpi_rcv_wscale(): number; set tcpi_rcv_wscale(v: $.IntLike);
+  get tcpi_delivery_rate_app_limited(): number; set tcpi_delivery_rate_app_limited(v: $.IntLike);
+  get tcpi_fastopen_client_fail(): number; set tcpi_fastopen_client_fail(v: $.IntLike);
+  get tcpi_rto(): number; set tcpi_rto(v: $.IntLike); get tcpi_ato(): number; set tcpi_ato(v: $.IntLike);
+  get tcpi_snd_mss(): number; set tcpi_snd_mss(v: $.IntLike);
+  get tcpi_rcv_mss(): number; set tcpi_rcv_mss(v: $.IntLike);
+  get tcpi_unacked(): number; set tcpi_unacked(v: $.IntLike);
+  get tcpi_sacked(): number; set tcpi_sacked(v: $.IntLike);
+  get tcpi_lost(): number; set tcpi_lost(v: $.IntLike);
+  get tcpi_retrans(): number; set tcpi_retrans(v: $.IntLike);
+  get tcpi_fackets(): number; set tcpi_fackets(v: $.IntLike);
+  get tcpi_last_data_sent(): number; set tcpi_last_data_sent(v: $.IntLike);
+  get tcpi_last_ack_sent(): number; set tcpi_last_ack_sent(v: $.IntLike);
+  get tcpi_last_data_recv(): number; set tcpi_last_data_recv(v: $.IntLike);
+  get tcpi_last_ack_recv(): number; set tcpi_last_ack_recv(v: $.IntLike);
+  get tcpi_pmtu(): number; set tcpi_pmtu(v: $.IntLike);
+  get tcpi_rcv_ssthresh(): number; set tcpi_rcv_ssthresh(v: $.IntLike);
+  get tcpi_rtt(): number; set tcpi_rtt(v: $.IntLike);
+  get tcpi_rttvar(): number; set tcpi_rttvar(v: $.IntLike);
+  get tcpi_snd_ssthresh(): number; set tcpi_snd_ssthresh(v: $.IntLike);
+  get tcpi_snd_cwnd(): number; set tcpi_snd_cwnd(v: $.IntLike);
+  get tcpi_advmss(): number; set tcpi_advmss(v: $.IntLike);
+  get tcpi_reordering(): number; set tcpi_reordering(v: $.IntLike);
+  get tcpi_rcv_rtt(): number; set tcpi_rcv_rtt(v: $.IntLike);
+  get tcpi_rcv_space(): number; set tcpi_rcv_space(v: $.IntLike);
+  get tcpi_total_retrans(): number; set tcpi_total_retrans(v: $.IntLike);
+  get tcpi_pacing_rate(): bigint; set tcpi_pacing_rate(v: $.Word | boolean);
+  get tcpi_max_pacing_rate(): bigint; set tcpi_max_pacing_rate(v: $.Word | boolean);
+  get tcpi_bytes_acked(): bigint; set tcpi_bytes_acked(v: $.Word | boolean);
+  get tcpi_bytes_received(): bigint; set tcpi_bytes_received(v: $.Word | boolean);
+  get tcpi_segs_out(): number; set tcpi_segs_out(v: $.IntLike);
+  get tcpi_segs_in(): number; set tcpi_segs_in(v: $.IntLike);
+  get tcpi_notsent_bytes(): number; set tcpi_notsent_bytes(v: $.IntLike);
+  get tcpi_min_rtt(): number; set tcpi_min_rtt(v: $.IntLike);
+  get tcpi_data_segs_in(): number; set tcpi_data_segs_in(v: $.IntLike);
+  get tcpi_data_segs_out(): number; set tcpi_data_segs_out(v: $.IntLike);
+  get tcpi_delivery_rate(): bigint; set tcpi_delivery_rate(v: $.Word | boolean);
+  get tcpi_busy_time(): bigint; set tcpi_busy_time(v: $.Word | boolean);
+  get tcpi_rwnd_limited(): bigint; set tcpi_rwnd_limited(v: $.Word | boolean);
+  get tcpi_sndbuf_limited(): bigint; set tcpi_sndbuf_limited(v: $.Word | boolean);
+  get tcpi_delivered(): number; set tcpi_delivered(v: $.IntLike);
+  get tcpi_delivered_ce(): number; set tcpi_delivered_ce(v: $.IntLike);
+  get tcpi_bytes_sent(): bigint; set tcpi_bytes_sent(v: $.Word | boolean);
+  get tcpi_bytes_retrans(): bigint; set tcpi_bytes_retrans(v: $.Word | boolean);
+  get tcpi_dsack_dups(): number; set tcpi_dsack_dups(v: $.IntLike);
+  get tcpi_reord_seen(): number; set tcpi_reord_seen(v: $.IntLike);
+  get tcpi_rcv_ooopack(): number; set tcpi_rcv_ooopack(v: $.IntLike);
+  get tcpi_snd_wnd(): number; set tcpi_snd_wnd(v: $.IntLike);
+  get tcpi_rcv_wnd(): number; set tcpi_rcv_wnd(v: $.IntLike);
+  get tcpi_rehash(): number; set tcpi_rehash(v: $.IntLike);
+  get tcpi_total_rto(): number; set tcpi_total_rto(v: $.IntLike);
+  get tcpi_total_rto_recoveries(): number; set tcpi_total_rto_recoveries(v: $.IntLike);
+  get tcpi_total_rto_time(): number; set tcpi_total_rto_time(v: $.IntLike);
 }
 export const tcp_info: $.StructType<tcp_info> = $layout<tcp_info>('tcp_info', 248, 8, () => ({
   tcpi_state: [0, 'u8'], tcpi_ca_state: [1, 'u8'], tcpi_retransmits: [2, 'u8'], tcpi_probes: [3, 'u8'],
@@ -1523,7 +1853,10 @@ export const tcp_info: $.StructType<tcp_info> = $layout<tcp_info>('tcp_info', 24
 
 export interface tcp_md5sig extends $.Struct {
   get tcpm_addr(): __kernel_sockaddr_storage; set tcpm_addr(v: $.Init<__kernel_sockaddr_storage>);
-  tcpm_flags: number; tcpm_prefixlen: number; tcpm_keylen: number; tcpm_ifindex: number;
+  get tcpm_flags(): number; set tcpm_flags(v: $.IntLike);
+  get tcpm_prefixlen(): number; set tcpm_prefixlen(v: $.IntLike);
+  get tcpm_keylen(): number; set tcpm_keylen(v: $.IntLike);
+  get tcpm_ifindex(): number; set tcpm_ifindex(v: $.IntLike);
   get tcpm_key(): $.Bytes; set tcpm_key(v: $.Init<$.Bytes>);
 }
 export const tcp_md5sig: $.StructType<tcp_md5sig> = $layout<tcp_md5sig>('tcp_md5sig', 216, 8, () => ({
@@ -1532,7 +1865,9 @@ export const tcp_md5sig: $.StructType<tcp_md5sig> = $layout<tcp_md5sig>('tcp_md5
 }));
 
 export interface tcp_diag_md5sig extends $.Struct {
-  tcpm_family: number; tcpm_prefixlen: number; tcpm_keylen: number;
+  get tcpm_family(): number; set tcpm_family(v: $.IntLike);
+  get tcpm_prefixlen(): number; set tcpm_prefixlen(v: $.IntLike);
+  get tcpm_keylen(): number; set tcpm_keylen(v: $.IntLike);
   get tcpm_addr(): $.CArray<number>; set tcpm_addr(v: $.Init<$.CArray<number>>);
   get tcpm_key(): $.Bytes; set tcpm_key(v: $.Init<$.Bytes>);
 }
@@ -1543,9 +1878,13 @@ export const tcp_diag_md5sig: $.StructType<tcp_diag_md5sig> = $layout<tcp_diag_m
 
 export interface tcp_ao_add extends $.Struct {
   get addr(): __kernel_sockaddr_storage; set addr(v: $.Init<__kernel_sockaddr_storage>);
-  get alg_name(): $.Bytes; set alg_name(v: $.Init<$.Bytes>); ifindex: number; set_current: number;
-  set_rnext: number; reserved: number; reserved2: number; prefix: number; sndid: number; rcvid: number;
-  maclen: number; keyflags: number; keylen: number; get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
+  get alg_name(): $.Bytes; set alg_name(v: $.Init<$.Bytes>); get ifindex(): number; set ifindex(v: $.IntLike);
+  get set_current(): number; set set_current(v: $.IntLike);
+  get set_rnext(): number; set set_rnext(v: $.IntLike); get reserved(): number; set reserved(v: $.IntLike);
+  get reserved2(): number; set reserved2(v: $.IntLike); get prefix(): number; set prefix(v: $.IntLike);
+  get sndid(): number; set sndid(v: $.IntLike); get rcvid(): number; set rcvid(v: $.IntLike);
+  get maclen(): number; set maclen(v: $.IntLike); get keyflags(): number; set keyflags(v: $.IntLike);
+  get keylen(): number; set keylen(v: $.IntLike); get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
 }
 export const tcp_ao_add: $.StructType<tcp_ao_add> = $layout<tcp_ao_add>('tcp_ao_add', 288, 8, () => ({
   addr: [0, __kernel_sockaddr_storage], alg_name: [128, ['u8', 64]], ifindex: [192, 'i32'],
@@ -1555,9 +1894,13 @@ export const tcp_ao_add: $.StructType<tcp_ao_add> = $layout<tcp_ao_add>('tcp_ao_
 }));
 
 export interface tcp_ao_del extends $.Struct {
-  get addr(): __kernel_sockaddr_storage; set addr(v: $.Init<__kernel_sockaddr_storage>); ifindex: number;
-  set_current: number; set_rnext: number; del_async: number; reserved: number; reserved2: number;
-  prefix: number; sndid: number; rcvid: number; current_key: number; rnext: number; keyflags: number;
+  get addr(): __kernel_sockaddr_storage; set addr(v: $.Init<__kernel_sockaddr_storage>);
+  get ifindex(): number; set ifindex(v: $.IntLike); get set_current(): number; set set_current(v: $.IntLike);
+  get set_rnext(): number; set set_rnext(v: $.IntLike); get del_async(): number; set del_async(v: $.IntLike);
+  get reserved(): number; set reserved(v: $.IntLike); get reserved2(): number; set reserved2(v: $.IntLike);
+  get prefix(): number; set prefix(v: $.IntLike); get sndid(): number; set sndid(v: $.IntLike);
+  get rcvid(): number; set rcvid(v: $.IntLike); get current_key(): number; set current_key(v: $.IntLike);
+  get rnext(): number; set rnext(v: $.IntLike); get keyflags(): number; set keyflags(v: $.IntLike);
 }
 export const tcp_ao_del: $.StructType<tcp_ao_del> = $layout<tcp_ao_del>('tcp_ao_del', 144, 8, () => ({
   addr: [0, __kernel_sockaddr_storage], ifindex: [128, 'i32'], set_current: [132, 'u32', 0, 1],
@@ -1567,12 +1910,18 @@ export const tcp_ao_del: $.StructType<tcp_ao_del> = $layout<tcp_ao_del>('tcp_ao_
 }));
 
 export interface tcp_ao_info_opt extends $.Struct {
-  set_current: number; set_rnext: number; ao_required: number; set_counters: number; accept_icmps: number;
-  reserved: number; reserved2: number; current_key: number; rnext: number;
-  get pkt_good(): bigint; set pkt_good(v: $.Word); get pkt_bad(): bigint; set pkt_bad(v: $.Word);
-  get pkt_key_not_found(): bigint; set pkt_key_not_found(v: $.Word);
-  get pkt_ao_required(): bigint; set pkt_ao_required(v: $.Word);
-  get pkt_dropped_icmp(): bigint; set pkt_dropped_icmp(v: $.Word);
+  get set_current(): number; set set_current(v: $.IntLike);
+  get set_rnext(): number; set set_rnext(v: $.IntLike);
+  get ao_required(): number; set ao_required(v: $.IntLike);
+  get set_counters(): number; set set_counters(v: $.IntLike);
+  get accept_icmps(): number; set accept_icmps(v: $.IntLike);
+  get reserved(): number; set reserved(v: $.IntLike); get reserved2(): number; set reserved2(v: $.IntLike);
+  get current_key(): number; set current_key(v: $.IntLike); get rnext(): number; set rnext(v: $.IntLike);
+  get pkt_good(): bigint; set pkt_good(v: $.Word | boolean);
+  get pkt_bad(): bigint; set pkt_bad(v: $.Word | boolean);
+  get pkt_key_not_found(): bigint; set pkt_key_not_found(v: $.Word | boolean);
+  get pkt_ao_required(): bigint; set pkt_ao_required(v: $.Word | boolean);
+  get pkt_dropped_icmp(): bigint; set pkt_dropped_icmp(v: $.Word | boolean);
 }
 export const tcp_ao_info_opt: $.StructType<tcp_ao_info_opt> = $layout<tcp_ao_info_opt>('tcp_ao_info_opt', 48, 8, () => ({
   set_current: [0, 'u32', 0, 1], set_rnext: [0, 'u32', 1, 1], ao_required: [0, 'u32', 2, 1],
@@ -1584,9 +1933,14 @@ export const tcp_ao_info_opt: $.StructType<tcp_ao_info_opt> = $layout<tcp_ao_inf
 export interface tcp_ao_getsockopt extends $.Struct {
   get addr(): __kernel_sockaddr_storage; set addr(v: $.Init<__kernel_sockaddr_storage>);
   get alg_name(): $.Bytes; set alg_name(v: $.Init<$.Bytes>); get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
-  nkeys: number; is_current: number; is_rnext: number; get_all: number; reserved: number; sndid: number;
-  rcvid: number; prefix: number; maclen: number; keyflags: number; keylen: number; ifindex: number;
-  get pkt_good(): bigint; set pkt_good(v: $.Word); get pkt_bad(): bigint; set pkt_bad(v: $.Word);
+  get nkeys(): number; set nkeys(v: $.IntLike); get is_current(): number; set is_current(v: $.IntLike);
+  get is_rnext(): number; set is_rnext(v: $.IntLike); get get_all(): number; set get_all(v: $.IntLike);
+  get reserved(): number; set reserved(v: $.IntLike); get sndid(): number; set sndid(v: $.IntLike);
+  get rcvid(): number; set rcvid(v: $.IntLike); get prefix(): number; set prefix(v: $.IntLike);
+  get maclen(): number; set maclen(v: $.IntLike); get keyflags(): number; set keyflags(v: $.IntLike);
+  get keylen(): number; set keylen(v: $.IntLike); get ifindex(): number; set ifindex(v: $.IntLike);
+  get pkt_good(): bigint; set pkt_good(v: $.Word | boolean);
+  get pkt_bad(): bigint; set pkt_bad(v: $.Word | boolean);
 }
 export const tcp_ao_getsockopt: $.StructType<tcp_ao_getsockopt> = $layout<tcp_ao_getsockopt>('tcp_ao_getsockopt', 304, 8, () => ({
   addr: [0, __kernel_sockaddr_storage], alg_name: [128, ['u8', 64]], key: [192, ['u8', 80]],
@@ -1597,17 +1951,22 @@ export const tcp_ao_getsockopt: $.StructType<tcp_ao_getsockopt> = $layout<tcp_ao
 }));
 
 export interface tcp_ao_repair extends $.Struct {
-  snt_isn: number; rcv_isn: number; snd_sne: number; rcv_sne: number;
+  get snt_isn(): number; set snt_isn(v: $.IntLike); get rcv_isn(): number; set rcv_isn(v: $.IntLike);
+  get snd_sne(): number; set snd_sne(v: $.IntLike); get rcv_sne(): number; set rcv_sne(v: $.IntLike);
 }
 export const tcp_ao_repair: $.StructType<tcp_ao_repair> = $layout<tcp_ao_repair>('tcp_ao_repair', 16, 8, () => ({
   snt_isn: [0, 'u32'], rcv_isn: [4, 'u32'], snd_sne: [8, 'u32'], rcv_sne: [12, 'u32'],
 }));
 
 export interface tcp_zerocopy_receive extends $.Struct {
-  get address(): bigint; set address(v: $.Word); length: number; recv_skip_hint: number; inq: number;
-  err: number; get copybuf_address(): bigint; set copybuf_address(v: $.Word); copybuf_len: number;
-  flags: number; get msg_control(): bigint; set msg_control(v: $.Word);
-  get msg_controllen(): bigint; set msg_controllen(v: $.Word); msg_flags: number; reserved: number;
+  get address(): bigint; set address(v: $.Word | boolean); get length(): number; set length(v: $.IntLike);
+  get recv_skip_hint(): number; set recv_skip_hint(v: $.IntLike); get inq(): number; set inq(v: $.IntLike);
+  get err(): number; set err(v: $.IntLike);
+  get copybuf_address(): bigint; set copybuf_address(v: $.Word | boolean);
+  get copybuf_len(): number; set copybuf_len(v: $.IntLike); get flags(): number; set flags(v: $.IntLike);
+  get msg_control(): bigint; set msg_control(v: $.Word | boolean);
+  get msg_controllen(): bigint; set msg_controllen(v: $.Word | boolean);
+  get msg_flags(): number; set msg_flags(v: $.IntLike); get reserved(): number; set reserved(v: $.IntLike);
 }
 export const tcp_zerocopy_receive: $.StructType<tcp_zerocopy_receive> = $layout<tcp_zerocopy_receive>('tcp_zerocopy_receive', 64, 8, () => ({
   address: [0, 'u64'], length: [8, 'u32'], recv_skip_hint: [12, 'u32'], inq: [16, 'u32'], err: [20, 'i32'],
@@ -1616,29 +1975,35 @@ export const tcp_zerocopy_receive: $.StructType<tcp_zerocopy_receive> = $layout<
 }));
 
 export interface udphdr extends $.Struct {
-  source: number; dest: number; len: number; check: number;
+  get source(): number; set source(v: $.IntLike); get dest(): number; set dest(v: $.IntLike);
+  get len(): number; set len(v: $.IntLike); get check(): number; set check(v: $.IntLike);
 }
 export const udphdr: $.StructType<udphdr> = $layout<udphdr>('udphdr', 8, 2, () => ({
   source: [0, 'u16'], dest: [2, 'u16'], len: [4, 'u16'], check: [6, 'u16'],
 }));
 
 export interface sockaddr_un extends $.Struct {
-  sun_family: number; get sun_path(): $.Bytes; set sun_path(v: $.Init<$.Bytes>);
+  get sun_family(): number; set sun_family(v: $.IntLike);
+  get sun_path(): $.Bytes; set sun_path(v: $.Init<$.Bytes>);
 }
 export const sockaddr_un: $.StructType<sockaddr_un> = $layout<sockaddr_un>('sockaddr_un', 110, 2, () => ({
   sun_family: [0, 'u16'], sun_path: [2, ['u8', 108]],
 }));
 
 export interface sock_ee_data_rfc4884 extends $.Struct {
-  len: number; flags: number; reserved: number;
+  get len(): number; set len(v: $.IntLike); get flags(): number; set flags(v: $.IntLike);
+  get reserved(): number; set reserved(v: $.IntLike);
 }
 export const sock_ee_data_rfc4884: $.StructType<sock_ee_data_rfc4884> = $layout<sock_ee_data_rfc4884>('sock_ee_data_rfc4884', 4, 2, () => ({
   len: [0, 'u16'], flags: [2, 'u8'], reserved: [3, 'u8'],
 }));
 
 export interface sock_extended_err extends $.Struct {
-  ee_errno: number; ee_origin: number; ee_type: number; ee_code: number; ee_pad: number; ee_info: number;
-  ee_data: number; get ee_rfc4884(): sock_ee_data_rfc4884; set ee_rfc4884(v: $.Init<sock_ee_data_rfc4884>);
+  get ee_errno(): number; set ee_errno(v: $.IntLike); get ee_origin(): number; set ee_origin(v: $.IntLike);
+  get ee_type(): number; set ee_type(v: $.IntLike); get ee_code(): number; set ee_code(v: $.IntLike);
+  get ee_pad(): number; set ee_pad(v: $.IntLike); get ee_info(): number; set ee_info(v: $.IntLike);
+  get ee_data(): number; set ee_data(v: $.IntLike);
+  get ee_rfc4884(): sock_ee_data_rfc4884; set ee_rfc4884(v: $.Init<sock_ee_data_rfc4884>);
 }
 export const sock_extended_err: $.StructType<sock_extended_err> = $layout<sock_extended_err>('sock_extended_err', 16, 4, () => ({
   ee_errno: [0, 'u32'], ee_origin: [4, 'u8'], ee_type: [5, 'u8'], ee_code: [6, 'u8'], ee_pad: [7, 'u8'],
@@ -1660,14 +2025,18 @@ export const scm_timestamping64: $.StructType<scm_timestamping64> = $layout<scm_
 }));
 
 export interface sockaddr_nl extends $.Struct {
-  nl_family: number; nl_pad: number; nl_pid: number; nl_groups: number;
+  get nl_family(): number; set nl_family(v: $.IntLike); get nl_pad(): number; set nl_pad(v: $.IntLike);
+  get nl_pid(): number; set nl_pid(v: $.IntLike); get nl_groups(): number; set nl_groups(v: $.IntLike);
 }
 export const sockaddr_nl: $.StructType<sockaddr_nl> = $layout<sockaddr_nl>('sockaddr_nl', 12, 4, () => ({
   nl_family: [0, 'u16'], nl_pad: [2, 'u16'], nl_pid: [4, 'u32'], nl_groups: [8, 'u32'],
 }));
 
 export interface nlmsghdr extends $.Struct {
-  nlmsg_len: number; nlmsg_type: number; nlmsg_flags: number; nlmsg_seq: number; nlmsg_pid: number;
+  get nlmsg_len(): number; set nlmsg_len(v: $.IntLike);
+  get nlmsg_type(): number; set nlmsg_type(v: $.IntLike);
+  get nlmsg_flags(): number; set nlmsg_flags(v: $.IntLike);
+  get nlmsg_seq(): number; set nlmsg_seq(v: $.IntLike); get nlmsg_pid(): number; set nlmsg_pid(v: $.IntLike);
 }
 export const nlmsghdr: $.StructType<nlmsghdr> = $layout<nlmsghdr>('nlmsghdr', 16, 4, () => ({
   nlmsg_len: [0, 'u32'], nlmsg_type: [4, 'u16'], nlmsg_flags: [6, 'u16'], nlmsg_seq: [8, 'u32'],
@@ -1675,28 +2044,33 @@ export const nlmsghdr: $.StructType<nlmsghdr> = $layout<nlmsghdr>('nlmsghdr', 16
 }));
 
 export interface nlmsgerr extends $.Struct {
-  error: number; get msg(): nlmsghdr; set msg(v: $.Init<nlmsghdr>);
+  get error(): number; set error(v: $.IntLike); get msg(): nlmsghdr; set msg(v: $.Init<nlmsghdr>);
 }
 export const nlmsgerr: $.StructType<nlmsgerr> = $layout<nlmsgerr>('nlmsgerr', 20, 4, () => ({
   error: [0, 'i32'], msg: [4, nlmsghdr],
 }));
 
 export interface nl_pktinfo extends $.Struct {
-  group: number;
+  get group(): number; set group(v: $.IntLike);
 }
 export const nl_pktinfo: $.StructType<nl_pktinfo> = $layout<nl_pktinfo>('nl_pktinfo', 4, 4, () => ({
   group: [0, 'u32'],
 }));
 
 export interface nl_mmap_req extends $.Struct {
-  nm_block_size: number; nm_block_nr: number; nm_frame_size: number; nm_frame_nr: number;
+  get nm_block_size(): number; set nm_block_size(v: $.IntLike);
+  get nm_block_nr(): number; set nm_block_nr(v: $.IntLike);
+  get nm_frame_size(): number; set nm_frame_size(v: $.IntLike);
+  get nm_frame_nr(): number; set nm_frame_nr(v: $.IntLike);
 }
 export const nl_mmap_req: $.StructType<nl_mmap_req> = $layout<nl_mmap_req>('nl_mmap_req', 16, 4, () => ({
   nm_block_size: [0, 'u32'], nm_block_nr: [4, 'u32'], nm_frame_size: [8, 'u32'], nm_frame_nr: [12, 'u32'],
 }));
 
 export interface nl_mmap_hdr extends $.Struct {
-  nm_status: number; nm_len: number; nm_group: number; nm_pid: number; nm_uid: number; nm_gid: number;
+  get nm_status(): number; set nm_status(v: $.IntLike); get nm_len(): number; set nm_len(v: $.IntLike);
+  get nm_group(): number; set nm_group(v: $.IntLike); get nm_pid(): number; set nm_pid(v: $.IntLike);
+  get nm_uid(): number; set nm_uid(v: $.IntLike); get nm_gid(): number; set nm_gid(v: $.IntLike);
 }
 export const nl_mmap_hdr: $.StructType<nl_mmap_hdr> = $layout<nl_mmap_hdr>('nl_mmap_hdr', 24, 4, () => ({
   nm_status: [0, 'u32'], nm_len: [4, 'u32'], nm_group: [8, 'u32'], nm_pid: [12, 'u32'], nm_uid: [16, 'u32'],
@@ -1704,42 +2078,48 @@ export const nl_mmap_hdr: $.StructType<nl_mmap_hdr> = $layout<nl_mmap_hdr>('nl_m
 }));
 
 export interface nlattr extends $.Struct {
-  nla_len: number; nla_type: number;
+  get nla_len(): number; set nla_len(v: $.IntLike); get nla_type(): number; set nla_type(v: $.IntLike);
 }
 export const nlattr: $.StructType<nlattr> = $layout<nlattr>('nlattr', 4, 2, () => ({
   nla_len: [0, 'u16'], nla_type: [2, 'u16'],
 }));
 
 export interface nla_bitfield32 extends $.Struct {
-  value: number; selector: number;
+  get value(): number; set value(v: $.IntLike); get selector(): number; set selector(v: $.IntLike);
 }
 export const nla_bitfield32: $.StructType<nla_bitfield32> = $layout<nla_bitfield32>('nla_bitfield32', 8, 4, () => ({
   value: [0, 'u32'], selector: [4, 'u32'],
 }));
 
 export interface sync_serial_settings extends $.Struct {
-  clock_rate: number; clock_type: number; loopback: number;
+  get clock_rate(): number; set clock_rate(v: $.IntLike);
+  get clock_type(): number; set clock_type(v: $.IntLike); get loopback(): number; set loopback(v: $.IntLike);
 }
 export const sync_serial_settings: $.StructType<sync_serial_settings> = $layout<sync_serial_settings>('sync_serial_settings', 12, 4, () => ({
   clock_rate: [0, 'u32'], clock_type: [4, 'u32'], loopback: [8, 'u16'],
 }));
 
 export interface te1_settings extends $.Struct {
-  clock_rate: number; clock_type: number; loopback: number; slot_map: number;
+  get clock_rate(): number; set clock_rate(v: $.IntLike);
+  get clock_type(): number; set clock_type(v: $.IntLike); get loopback(): number; set loopback(v: $.IntLike);
+  get slot_map(): number; set slot_map(v: $.IntLike);
 }
 export const te1_settings: $.StructType<te1_settings> = $layout<te1_settings>('te1_settings', 16, 4, () => ({
   clock_rate: [0, 'u32'], clock_type: [4, 'u32'], loopback: [8, 'u16'], slot_map: [12, 'u32'],
 }));
 
 export interface raw_hdlc_proto extends $.Struct {
-  encoding: number; parity: number;
+  get encoding(): number; set encoding(v: $.IntLike); get parity(): number; set parity(v: $.IntLike);
 }
 export const raw_hdlc_proto: $.StructType<raw_hdlc_proto> = $layout<raw_hdlc_proto>('raw_hdlc_proto', 4, 2, () => ({
   encoding: [0, 'u16'], parity: [2, 'u16'],
 }));
 
 export interface fr_proto extends $.Struct {
-  t391: number; t392: number; n391: number; n392: number; n393: number; lmi: number; dce: number;
+  get t391(): number; set t391(v: $.IntLike); get t392(): number; set t392(v: $.IntLike);
+  get n391(): number; set n391(v: $.IntLike); get n392(): number; set n392(v: $.IntLike);
+  get n393(): number; set n393(v: $.IntLike); get lmi(): number; set lmi(v: $.IntLike);
+  get dce(): number; set dce(v: $.IntLike);
 }
 export const fr_proto: $.StructType<fr_proto> = $layout<fr_proto>('fr_proto', 24, 4, () => ({
   t391: [0, 'u32'], t392: [4, 'u32'], n391: [8, 'u32'], n392: [12, 'u32'], n393: [16, 'u32'],
@@ -1747,36 +2127,40 @@ export const fr_proto: $.StructType<fr_proto> = $layout<fr_proto>('fr_proto', 24
 }));
 
 export interface fr_proto_pvc extends $.Struct {
-  dlci: number;
+  get dlci(): number; set dlci(v: $.IntLike);
 }
 export const fr_proto_pvc: $.StructType<fr_proto_pvc> = $layout<fr_proto_pvc>('fr_proto_pvc', 4, 4, () => ({
   dlci: [0, 'u32'],
 }));
 
 export interface fr_proto_pvc_info extends $.Struct {
-  dlci: number; get master(): $.Bytes; set master(v: $.Init<$.Bytes>);
+  get dlci(): number; set dlci(v: $.IntLike); get master(): $.Bytes; set master(v: $.Init<$.Bytes>);
 }
 export const fr_proto_pvc_info: $.StructType<fr_proto_pvc_info> = $layout<fr_proto_pvc_info>('fr_proto_pvc_info', 20, 4, () => ({
   dlci: [0, 'u32'], master: [4, ['u8', 16]],
 }));
 
 export interface cisco_proto extends $.Struct {
-  interval: number; timeout: number;
+  get interval(): number; set interval(v: $.IntLike); get timeout(): number; set timeout(v: $.IntLike);
 }
 export const cisco_proto: $.StructType<cisco_proto> = $layout<cisco_proto>('cisco_proto', 8, 4, () => ({
   interval: [0, 'u32'], timeout: [4, 'u32'],
 }));
 
 export interface x25_hdlc_proto extends $.Struct {
-  dce: number; modulo: number; window: number; t1: number; t2: number; n2: number;
+  get dce(): number; set dce(v: $.IntLike); get modulo(): number; set modulo(v: $.IntLike);
+  get window(): number; set window(v: $.IntLike); get t1(): number; set t1(v: $.IntLike);
+  get t2(): number; set t2(v: $.IntLike); get n2(): number; set n2(v: $.IntLike);
 }
 export const x25_hdlc_proto: $.StructType<x25_hdlc_proto> = $layout<x25_hdlc_proto>('x25_hdlc_proto', 24, 4, () => ({
   dce: [0, 'u16'], modulo: [4, 'u32'], window: [8, 'u32'], t1: [12, 'u32'], t2: [16, 'u32'], n2: [20, 'u32'],
 }));
 
 export interface ifmap extends $.Struct {
-  get mem_start(): bigint; set mem_start(v: $.Word); get mem_end(): bigint; set mem_end(v: $.Word);
-  base_addr: number; irq: number; dma: number; port: number;
+  get mem_start(): bigint; set mem_start(v: $.Word | boolean);
+  get mem_end(): bigint; set mem_end(v: $.Word | boolean);
+  get base_addr(): number; set base_addr(v: $.IntLike); get irq(): number; set irq(v: $.IntLike);
+  get dma(): number; set dma(v: $.IntLike); get port(): number; set port(v: $.IntLike);
 }
 export const ifmap: $.StructType<ifmap> = $layout<ifmap>('ifmap', 24, 8, () => ({
   mem_start: [0, 'u64'], mem_end: [8, 'u64'], base_addr: [16, 'u16'], irq: [18, 'u8'], dma: [19, 'u8'],
@@ -1784,7 +2168,7 @@ export const ifmap: $.StructType<ifmap> = $layout<ifmap>('ifmap', 24, 8, () => (
 }));
 
 export interface if_settings extends $.Struct {
-  type: number; size: number;
+  get type(): number; set type(v: $.IntLike); get size(): number; set size(v: $.IntLike);
   ifs_ifsu: $.Struct & {
     get raw_hdlc(): bigint; set raw_hdlc(v: $.Pointer); get cisco(): bigint; set cisco(v: $.Pointer);
     get fr(): bigint; set fr(v: $.Pointer); get fr_pvc(): bigint; set fr_pvc(v: $.Pointer);
@@ -1809,8 +2193,10 @@ export interface ifreq extends $.Struct {
     get ifru_dstaddr(): sockaddr; set ifru_dstaddr(v: $.Init<sockaddr>);
     get ifru_broadaddr(): sockaddr; set ifru_broadaddr(v: $.Init<sockaddr>);
     get ifru_netmask(): sockaddr; set ifru_netmask(v: $.Init<sockaddr>);
-    get ifru_hwaddr(): sockaddr; set ifru_hwaddr(v: $.Init<sockaddr>); ifru_flags: number;
-    ifru_ivalue: number; ifru_mtu: number; get ifru_map(): ifmap; set ifru_map(v: $.Init<ifmap>);
+    get ifru_hwaddr(): sockaddr; set ifru_hwaddr(v: $.Init<sockaddr>);
+    get ifru_flags(): number; set ifru_flags(v: $.IntLike);
+    get ifru_ivalue(): number; set ifru_ivalue(v: $.IntLike);
+    get ifru_mtu(): number; set ifru_mtu(v: $.IntLike); get ifru_map(): ifmap; set ifru_map(v: $.Init<ifmap>);
     get ifru_slave(): $.Bytes; set ifru_slave(v: $.Init<$.Bytes>);
     get ifru_newname(): $.Bytes; set ifru_newname(v: $.Init<$.Bytes>);
     get ifru_data(): bigint; set ifru_data(v: $.Pointer);
@@ -1821,11 +2207,16 @@ export interface ifreq extends $.Struct {
   get ifr_addr(): sockaddr; set ifr_addr(v: $.Init<sockaddr>);
   get ifr_dstaddr(): sockaddr; set ifr_dstaddr(v: $.Init<sockaddr>);
   get ifr_broadaddr(): sockaddr; set ifr_broadaddr(v: $.Init<sockaddr>);
-  get ifr_netmask(): sockaddr; set ifr_netmask(v: $.Init<sockaddr>); ifr_flags: number; ifr_metric: number;
-  ifr_mtu: number; get ifr_map(): ifmap; set ifr_map(v: $.Init<ifmap>);
+  get ifr_netmask(): sockaddr; set ifr_netmask(v: $.Init<sockaddr>);
+  get ifr_flags(): number; set ifr_flags(v: $.IntLike);
+  get ifr_metric(): number; set ifr_metric(v: $.IntLike); get ifr_mtu(): number; set ifr_mtu(v: $.IntLike);
+  get ifr_map(): ifmap; set ifr_map(v: $.Init<ifmap>);
   get ifr_slave(): $.Bytes; set ifr_slave(v: $.Init<$.Bytes>);
-  get ifr_data(): bigint; set ifr_data(v: $.Pointer); ifr_ifindex: number; ifr_bandwidth: number;
-  ifr_qlen: number; get ifr_newname(): $.Bytes; set ifr_newname(v: $.Init<$.Bytes>);
+  get ifr_data(): bigint; set ifr_data(v: $.Pointer);
+  get ifr_ifindex(): number; set ifr_ifindex(v: $.IntLike);
+  get ifr_bandwidth(): number; set ifr_bandwidth(v: $.IntLike);
+  get ifr_qlen(): number; set ifr_qlen(v: $.IntLike);
+  get ifr_newname(): $.Bytes; set ifr_newname(v: $.Init<$.Bytes>);
   get ifr_settings(): if_settings; set ifr_settings(v: $.Init<if_settings>);
 }
 export const ifreq: $.StructType<ifreq> = $layout<ifreq>('ifreq', 40, 8, () => ({
@@ -1846,7 +2237,7 @@ export const ifreq: $.StructType<ifreq> = $layout<ifreq>('ifreq', 40, 8, () => (
 }));
 
 export interface ifconf extends $.Struct {
-  ifc_len: number;
+  get ifc_len(): number; set ifc_len(v: $.IntLike);
   ifc_ifcu: $.Struct & {
     get ifcu_buf(): bigint; set ifcu_buf(v: $.Pointer); get ifcu_req(): bigint; set ifcu_req(v: $.Pointer);
   };
@@ -1861,7 +2252,10 @@ export const ifconf: $.StructType<ifconf> = $layout<ifconf>('ifconf', 16, 8, () 
 }));
 
 export interface ifaddrmsg extends $.Struct {
-  ifa_family: number; ifa_prefixlen: number; ifa_flags: number; ifa_scope: number; ifa_index: number;
+  get ifa_family(): number; set ifa_family(v: $.IntLike);
+  get ifa_prefixlen(): number; set ifa_prefixlen(v: $.IntLike);
+  get ifa_flags(): number; set ifa_flags(v: $.IntLike); get ifa_scope(): number; set ifa_scope(v: $.IntLike);
+  get ifa_index(): number; set ifa_index(v: $.IntLike);
 }
 export const ifaddrmsg: $.StructType<ifaddrmsg> = $layout<ifaddrmsg>('ifaddrmsg', 8, 4, () => ({
   ifa_family: [0, 'u8'], ifa_prefixlen: [1, 'u8'], ifa_flags: [2, 'u8'], ifa_scope: [3, 'u8'],
@@ -1869,29 +2263,37 @@ export const ifaddrmsg: $.StructType<ifaddrmsg> = $layout<ifaddrmsg>('ifaddrmsg'
 }));
 
 export interface ifa_cacheinfo extends $.Struct {
-  ifa_prefered: number; ifa_valid: number; cstamp: number; tstamp: number;
+  get ifa_prefered(): number; set ifa_prefered(v: $.IntLike);
+  get ifa_valid(): number; set ifa_valid(v: $.IntLike); get cstamp(): number; set cstamp(v: $.IntLike);
+  get tstamp(): number; set tstamp(v: $.IntLike);
 }
 export const ifa_cacheinfo: $.StructType<ifa_cacheinfo> = $layout<ifa_cacheinfo>('ifa_cacheinfo', 16, 4, () => ({
   ifa_prefered: [0, 'u32'], ifa_valid: [4, 'u32'], cstamp: [8, 'u32'], tstamp: [12, 'u32'],
 }));
 
 export interface genlmsghdr extends $.Struct {
-  cmd: number; version: number; reserved: number;
+  get cmd(): number; set cmd(v: $.IntLike); get version(): number; set version(v: $.IntLike);
+  get reserved(): number; set reserved(v: $.IntLike);
 }
 export const genlmsghdr: $.StructType<genlmsghdr> = $layout<genlmsghdr>('genlmsghdr', 4, 2, () => ({
   cmd: [0, 'u8'], version: [1, 'u8'], reserved: [2, 'u16'],
 }));
 
 export interface sock_diag_req extends $.Struct {
-  sdiag_family: number; sdiag_protocol: number;
+  get sdiag_family(): number; set sdiag_family(v: $.IntLike);
+  get sdiag_protocol(): number; set sdiag_protocol(v: $.IntLike);
 }
 export const sock_diag_req: $.StructType<sock_diag_req> = $layout<sock_diag_req>('sock_diag_req', 2, 1, () => ({
   sdiag_family: [0, 'u8'], sdiag_protocol: [1, 'u8'],
 }));
 
 export interface unix_diag_req extends $.Struct {
-  sdiag_family: number; sdiag_protocol: number; pad: number; udiag_states: number; udiag_ino: number;
-  udiag_show: number; get udiag_cookie(): $.CArray<number>; set udiag_cookie(v: $.Init<$.CArray<number>>);
+  get sdiag_family(): number; set sdiag_family(v: $.IntLike);
+  get sdiag_protocol(): number; set sdiag_protocol(v: $.IntLike); get pad(): number; set pad(v: $.IntLike);
+  get udiag_states(): number; set udiag_states(v: $.IntLike);
+  get udiag_ino(): number; set udiag_ino(v: $.IntLike);
+  get udiag_show(): number; set udiag_show(v: $.IntLike);
+  get udiag_cookie(): $.CArray<number>; set udiag_cookie(v: $.Init<$.CArray<number>>);
 }
 export const unix_diag_req: $.StructType<unix_diag_req> = $layout<unix_diag_req>('unix_diag_req', 24, 4, () => ({
   sdiag_family: [0, 'u8'], sdiag_protocol: [1, 'u8'], pad: [2, 'u16'], udiag_states: [4, 'u32'],
@@ -1899,7 +2301,10 @@ export const unix_diag_req: $.StructType<unix_diag_req> = $layout<unix_diag_req>
 }));
 
 export interface unix_diag_msg extends $.Struct {
-  udiag_family: number; udiag_type: number; udiag_state: number; pad: number; udiag_ino: number;
+  get udiag_family(): number; set udiag_family(v: $.IntLike);
+  get udiag_type(): number; set udiag_type(v: $.IntLike);
+  get udiag_state(): number; set udiag_state(v: $.IntLike); get pad(): number; set pad(v: $.IntLike);
+  get udiag_ino(): number; set udiag_ino(v: $.IntLike);
   get udiag_cookie(): $.CArray<number>; set udiag_cookie(v: $.Init<$.CArray<number>>);
 }
 export const unix_diag_msg: $.StructType<unix_diag_msg> = $layout<unix_diag_msg>('unix_diag_msg', 16, 4, () => ({
@@ -1908,29 +2313,841 @@ export const unix_diag_msg: $.StructType<unix_diag_msg> = $layout<unix_diag_msg>
 }));
 
 export interface unix_diag_vfs extends $.Struct {
-  udiag_vfs_ino: number; udiag_vfs_dev: number;
+  get udiag_vfs_ino(): number; set udiag_vfs_ino(v: $.IntLike);
+  get udiag_vfs_dev(): number; set udiag_vfs_dev(v: $.IntLike);
 }
 export const unix_diag_vfs: $.StructType<unix_diag_vfs> = $layout<unix_diag_vfs>('unix_diag_vfs', 8, 4, () => ({
   udiag_vfs_ino: [0, 'u32'], udiag_vfs_dev: [4, 'u32'],
 }));
 
 export interface unix_diag_rqlen extends $.Struct {
-  udiag_rqueue: number; udiag_wqueue: number;
+  get udiag_rqueue(): number; set udiag_rqueue(v: $.IntLike);
+  get udiag_wqueue(): number; set udiag_wqueue(v: $.IntLike);
 }
 export const unix_diag_rqlen: $.StructType<unix_diag_rqlen> = $layout<unix_diag_rqlen>('unix_diag_rqlen', 8, 4, () => ({
   udiag_rqueue: [0, 'u32'], udiag_wqueue: [4, 'u32'],
 }));
 
+export interface inet_diag_sockid extends $.Struct {
+  get idiag_sport(): number; set idiag_sport(v: $.IntLike);
+  get idiag_dport(): number; set idiag_dport(v: $.IntLike);
+  get idiag_src(): $.CArray<number>; set idiag_src(v: $.Init<$.CArray<number>>);
+  get idiag_dst(): $.CArray<number>; set idiag_dst(v: $.Init<$.CArray<number>>);
+  get idiag_if(): number; set idiag_if(v: $.IntLike);
+  get idiag_cookie(): $.CArray<number>; set idiag_cookie(v: $.Init<$.CArray<number>>);
+}
+export const inet_diag_sockid: $.StructType<inet_diag_sockid> = $layout<inet_diag_sockid>('inet_diag_sockid', 48, 4, () => ({
+  idiag_sport: [0, 'u16'], idiag_dport: [2, 'u16'], idiag_src: [4, ['u32', 4]], idiag_dst: [20, ['u32', 4]],
+  idiag_if: [36, 'u32'], idiag_cookie: [40, ['u32', 2]],
+}));
+
+export interface inet_diag_req extends $.Struct {
+  get idiag_family(): number; set idiag_family(v: $.IntLike);
+  get idiag_src_len(): number; set idiag_src_len(v: $.IntLike);
+  get idiag_dst_len(): number; set idiag_dst_len(v: $.IntLike);
+  get idiag_ext(): number; set idiag_ext(v: $.IntLike);
+  get id(): inet_diag_sockid; set id(v: $.Init<inet_diag_sockid>);
+  get idiag_states(): number; set idiag_states(v: $.IntLike);
+  get idiag_dbs(): number; set idiag_dbs(v: $.IntLike);
+}
+export const inet_diag_req: $.StructType<inet_diag_req> = $layout<inet_diag_req>('inet_diag_req', 60, 4, () => ({
+  idiag_family: [0, 'u8'], idiag_src_len: [1, 'u8'], idiag_dst_len: [2, 'u8'], idiag_ext: [3, 'u8'],
+  id: [4, inet_diag_sockid], idiag_states: [52, 'u32'], idiag_dbs: [56, 'u32'],
+}));
+
+export interface inet_diag_req_v2 extends $.Struct {
+  get sdiag_family(): number; set sdiag_family(v: $.IntLike);
+  get sdiag_protocol(): number; set sdiag_protocol(v: $.IntLike);
+  get idiag_ext(): number; set idiag_ext(v: $.IntLike); get pad(): number; set pad(v: $.IntLike);
+  get idiag_states(): number; set idiag_states(v: $.IntLike);
+  get id(): inet_diag_sockid; set id(v: $.Init<inet_diag_sockid>);
+}
+export const inet_diag_req_v2: $.StructType<inet_diag_req_v2> = $layout<inet_diag_req_v2>('inet_diag_req_v2', 56, 4, () => ({
+  sdiag_family: [0, 'u8'], sdiag_protocol: [1, 'u8'], idiag_ext: [2, 'u8'], pad: [3, 'u8'],
+  idiag_states: [4, 'u32'], id: [8, inet_diag_sockid],
+}));
+
+export interface inet_diag_req_raw extends $.Struct {
+  get sdiag_family(): number; set sdiag_family(v: $.IntLike);
+  get sdiag_protocol(): number; set sdiag_protocol(v: $.IntLike);
+  get idiag_ext(): number; set idiag_ext(v: $.IntLike);
+  get sdiag_raw_protocol(): number; set sdiag_raw_protocol(v: $.IntLike);
+  get idiag_states(): number; set idiag_states(v: $.IntLike);
+  get id(): inet_diag_sockid; set id(v: $.Init<inet_diag_sockid>);
+}
+export const inet_diag_req_raw: $.StructType<inet_diag_req_raw> = $layout<inet_diag_req_raw>('inet_diag_req_raw', 56, 4, () => ({
+  sdiag_family: [0, 'u8'], sdiag_protocol: [1, 'u8'], idiag_ext: [2, 'u8'], sdiag_raw_protocol: [3, 'u8'],
+  idiag_states: [4, 'u32'], id: [8, inet_diag_sockid],
+}));
+
+export interface inet_diag_bc_op extends $.Struct {
+  get code(): number; set code(v: $.IntLike); get yes(): number; set yes(v: $.IntLike);
+  get no(): number; set no(v: $.IntLike);
+}
+export const inet_diag_bc_op: $.StructType<inet_diag_bc_op> = $layout<inet_diag_bc_op>('inet_diag_bc_op', 4, 2, () => ({
+  code: [0, 'u8'], yes: [1, 'u8'], no: [2, 'u16'],
+}));
+
+export interface inet_diag_hostcond extends $.Struct {
+  get family(): number; set family(v: $.IntLike); get prefix_len(): number; set prefix_len(v: $.IntLike);
+  get port(): number; set port(v: $.IntLike);
+  get addr(): $.CArray<number>; set addr(v: $.Init<$.CArray<number>>);
+}
+export const inet_diag_hostcond: $.StructType<inet_diag_hostcond> = $layout<inet_diag_hostcond>('inet_diag_hostcond', 8, 4, () => ({
+  family: [0, 'u8'], prefix_len: [1, 'u8'], port: [4, 'i32'], addr: [8, ['u32', 0]],
+}));
+
+export interface inet_diag_markcond extends $.Struct {
+  get mark(): number; set mark(v: $.IntLike); get mask(): number; set mask(v: $.IntLike);
+}
+export const inet_diag_markcond: $.StructType<inet_diag_markcond> = $layout<inet_diag_markcond>('inet_diag_markcond', 8, 4, () => ({
+  mark: [0, 'u32'], mask: [4, 'u32'],
+}));
+
+export interface inet_diag_msg extends $.Struct {
+  get idiag_family(): number; set idiag_family(v: $.IntLike);
+  get idiag_state(): number; set idiag_state(v: $.IntLike);
+  get idiag_timer(): number; set idiag_timer(v: $.IntLike);
+  get idiag_retrans(): number; set idiag_retrans(v: $.IntLike);
+  get id(): inet_diag_sockid; set id(v: $.Init<inet_diag_sockid>);
+  get idiag_expires(): number; set idiag_expires(v: $.IntLike);
+  get idiag_rqueue(): number; set idiag_rqueue(v: $.IntLike);
+  get idiag_wqueue(): number; set idiag_wqueue(v: $.IntLike);
+  get idiag_uid(): number; set idiag_uid(v: $.IntLike);
+  get idiag_inode(): number; set idiag_inode(v: $.IntLike);
+}
+export const inet_diag_msg: $.StructType<inet_diag_msg> = $layout<inet_diag_msg>('inet_diag_msg', 72, 4, () => ({
+  idiag_family: [0, 'u8'], idiag_state: [1, 'u8'], idiag_timer: [2, 'u8'], idiag_retrans: [3, 'u8'],
+  id: [4, inet_diag_sockid], idiag_expires: [52, 'u32'], idiag_rqueue: [56, 'u32'], idiag_wqueue: [60, 'u32'],
+  idiag_uid: [64, 'u32'], idiag_inode: [68, 'u32'],
+}));
+
+export interface inet_diag_meminfo extends $.Struct {
+  get idiag_rmem(): number; set idiag_rmem(v: $.IntLike);
+  get idiag_wmem(): number; set idiag_wmem(v: $.IntLike);
+  get idiag_fmem(): number; set idiag_fmem(v: $.IntLike);
+  get idiag_tmem(): number; set idiag_tmem(v: $.IntLike);
+}
+export const inet_diag_meminfo: $.StructType<inet_diag_meminfo> = $layout<inet_diag_meminfo>('inet_diag_meminfo', 16, 4, () => ({
+  idiag_rmem: [0, 'u32'], idiag_wmem: [4, 'u32'], idiag_fmem: [8, 'u32'], idiag_tmem: [12, 'u32'],
+}));
+
+export interface inet_diag_sockopt extends $.Struct {
+  get recverr(): number; set recverr(v: $.IntLike); get is_icsk(): number; set is_icsk(v: $.IntLike);
+  get freebind(): number; set freebind(v: $.IntLike); get hdrincl(): number; set hdrincl(v: $.IntLike);
+  get mc_loop(): number; set mc_loop(v: $.IntLike); get transparent(): number; set transparent(v: $.IntLike);
+  get mc_all(): number; set mc_all(v: $.IntLike); get nodefrag(): number; set nodefrag(v: $.IntLike);
+  get bind_address_no_port(): number; set bind_address_no_port(v: $.IntLike);
+  get recverr_rfc4884(): number; set recverr_rfc4884(v: $.IntLike);
+  get defer_connect(): number; set defer_connect(v: $.IntLike);
+  get unused(): number; set unused(v: $.IntLike);
+}
+export const inet_diag_sockopt: $.StructType<inet_diag_sockopt> = $layout<inet_diag_sockopt>('inet_diag_sockopt', 2, 1, () => ({
+  recverr: [0, 'u8', 0, 1], is_icsk: [0, 'u8', 1, 1], freebind: [0, 'u8', 2, 1], hdrincl: [0, 'u8', 3, 1],
+  mc_loop: [0, 'u8', 4, 1], transparent: [0, 'u8', 5, 1], mc_all: [0, 'u8', 6, 1], nodefrag: [0, 'u8', 7, 1],
+  bind_address_no_port: [1, 'u8', 0, 1], recverr_rfc4884: [1, 'u8', 1, 1], defer_connect: [1, 'u8', 2, 1],
+  unused: [1, 'u8', 3, 5],
+}));
+
+export interface tcpvegas_info extends $.Struct {
+  get tcpv_enabled(): number; set tcpv_enabled(v: $.IntLike);
+  get tcpv_rttcnt(): number; set tcpv_rttcnt(v: $.IntLike);
+  get tcpv_rtt(): number; set tcpv_rtt(v: $.IntLike);
+  get tcpv_minrtt(): number; set tcpv_minrtt(v: $.IntLike);
+}
+export const tcpvegas_info: $.StructType<tcpvegas_info> = $layout<tcpvegas_info>('tcpvegas_info', 16, 4, () => ({
+  tcpv_enabled: [0, 'u32'], tcpv_rttcnt: [4, 'u32'], tcpv_rtt: [8, 'u32'], tcpv_minrtt: [12, 'u32'],
+}));
+
+export interface tcp_dctcp_info extends $.Struct {
+  get dctcp_enabled(): number; set dctcp_enabled(v: $.IntLike);
+  get dctcp_ce_state(): number; set dctcp_ce_state(v: $.IntLike);
+  get dctcp_alpha(): number; set dctcp_alpha(v: $.IntLike);
+  get dctcp_ab_ecn(): number; set dctcp_ab_ecn(v: $.IntLike);
+  get dctcp_ab_tot(): number; set dctcp_ab_tot(v: $.IntLike);
+}
+export const tcp_dctcp_info: $.StructType<tcp_dctcp_info> = $layout<tcp_dctcp_info>('tcp_dctcp_info', 16, 4, () => ({
+  dctcp_enabled: [0, 'u16'], dctcp_ce_state: [2, 'u16'], dctcp_alpha: [4, 'u32'], dctcp_ab_ecn: [8, 'u32'],
+  dctcp_ab_tot: [12, 'u32'],
+}));
+
+export interface tcp_bbr_info extends $.Struct {
+  get bbr_bw_lo(): number; set bbr_bw_lo(v: $.IntLike); get bbr_bw_hi(): number; set bbr_bw_hi(v: $.IntLike);
+  get bbr_min_rtt(): number; set bbr_min_rtt(v: $.IntLike);
+  get bbr_pacing_gain(): number; set bbr_pacing_gain(v: $.IntLike);
+  get bbr_cwnd_gain(): number; set bbr_cwnd_gain(v: $.IntLike);
+}
+export const tcp_bbr_info: $.StructType<tcp_bbr_info> = $layout<tcp_bbr_info>('tcp_bbr_info', 20, 4, () => ({
+  bbr_bw_lo: [0, 'u32'], bbr_bw_hi: [4, 'u32'], bbr_min_rtt: [8, 'u32'], bbr_pacing_gain: [12, 'u32'],
+  bbr_cwnd_gain: [16, 'u32'],
+}));
+
+export interface tcp_cc_info extends $.Struct {
+  get vegas(): tcpvegas_info; set vegas(v: $.Init<tcpvegas_info>);
+  get dctcp(): tcp_dctcp_info; set dctcp(v: $.Init<tcp_dctcp_info>);
+  get bbr(): tcp_bbr_info; set bbr(v: $.Init<tcp_bbr_info>);
+}
+export const tcp_cc_info: $.StructType<tcp_cc_info> = $layout<tcp_cc_info>('tcp_cc_info', 20, 4, () => ({
+  vegas: [0, tcpvegas_info], dctcp: [0, tcp_dctcp_info], bbr: [0, tcp_bbr_info],
+}));
+
+export interface netlink_diag_req extends $.Struct {
+  get sdiag_family(): number; set sdiag_family(v: $.IntLike);
+  get sdiag_protocol(): number; set sdiag_protocol(v: $.IntLike); get pad(): number; set pad(v: $.IntLike);
+  get ndiag_ino(): number; set ndiag_ino(v: $.IntLike);
+  get ndiag_show(): number; set ndiag_show(v: $.IntLike);
+  get ndiag_cookie(): $.CArray<number>; set ndiag_cookie(v: $.Init<$.CArray<number>>);
+}
+export const netlink_diag_req: $.StructType<netlink_diag_req> = $layout<netlink_diag_req>('netlink_diag_req', 20, 4, () => ({
+  sdiag_family: [0, 'u8'], sdiag_protocol: [1, 'u8'], pad: [2, 'u16'], ndiag_ino: [4, 'u32'],
+  ndiag_show: [8, 'u32'], ndiag_cookie: [12, ['u32', 2]],
+}));
+
+export interface netlink_diag_msg extends $.Struct {
+  get ndiag_family(): number; set ndiag_family(v: $.IntLike);
+  get ndiag_type(): number; set ndiag_type(v: $.IntLike);
+  get ndiag_protocol(): number; set ndiag_protocol(v: $.IntLike);
+  get ndiag_state(): number; set ndiag_state(v: $.IntLike);
+  get ndiag_portid(): number; set ndiag_portid(v: $.IntLike);
+  get ndiag_dst_portid(): number; set ndiag_dst_portid(v: $.IntLike);
+  get ndiag_dst_group(): number; set ndiag_dst_group(v: $.IntLike);
+  get ndiag_ino(): number; set ndiag_ino(v: $.IntLike);
+  get ndiag_cookie(): $.CArray<number>; set ndiag_cookie(v: $.Init<$.CArray<number>>);
+}
+export const netlink_diag_msg: $.StructType<netlink_diag_msg> = $layout<netlink_diag_msg>('netlink_diag_msg', 28, 4, () => ({
+  ndiag_family: [0, 'u8'], ndiag_type: [1, 'u8'], ndiag_protocol: [2, 'u8'], ndiag_state: [3, 'u8'],
+  ndiag_portid: [4, 'u32'], ndiag_dst_portid: [8, 'u32'], ndiag_dst_group: [12, 'u32'],
+  ndiag_ino: [16, 'u32'], ndiag_cookie: [20, ['u32', 2]],
+}));
+
+export interface netlink_diag_ring extends $.Struct {
+  get ndr_block_size(): number; set ndr_block_size(v: $.IntLike);
+  get ndr_block_nr(): number; set ndr_block_nr(v: $.IntLike);
+  get ndr_frame_size(): number; set ndr_frame_size(v: $.IntLike);
+  get ndr_frame_nr(): number; set ndr_frame_nr(v: $.IntLike);
+}
+export const netlink_diag_ring: $.StructType<netlink_diag_ring> = $layout<netlink_diag_ring>('netlink_diag_ring', 16, 4, () => ({
+  ndr_block_size: [0, 'u32'], ndr_block_nr: [4, 'u32'], ndr_frame_size: [8, 'u32'], ndr_frame_nr: [12, 'u32'],
+}));
+
+export interface packet_diag_req extends $.Struct {
+  get sdiag_family(): number; set sdiag_family(v: $.IntLike);
+  get sdiag_protocol(): number; set sdiag_protocol(v: $.IntLike); get pad(): number; set pad(v: $.IntLike);
+  get pdiag_ino(): number; set pdiag_ino(v: $.IntLike);
+  get pdiag_show(): number; set pdiag_show(v: $.IntLike);
+  get pdiag_cookie(): $.CArray<number>; set pdiag_cookie(v: $.Init<$.CArray<number>>);
+}
+export const packet_diag_req: $.StructType<packet_diag_req> = $layout<packet_diag_req>('packet_diag_req', 20, 4, () => ({
+  sdiag_family: [0, 'u8'], sdiag_protocol: [1, 'u8'], pad: [2, 'u16'], pdiag_ino: [4, 'u32'],
+  pdiag_show: [8, 'u32'], pdiag_cookie: [12, ['u32', 2]],
+}));
+
+export interface packet_diag_msg extends $.Struct {
+  get pdiag_family(): number; set pdiag_family(v: $.IntLike);
+  get pdiag_type(): number; set pdiag_type(v: $.IntLike);
+  get pdiag_num(): number; set pdiag_num(v: $.IntLike); get pdiag_ino(): number; set pdiag_ino(v: $.IntLike);
+  get pdiag_cookie(): $.CArray<number>; set pdiag_cookie(v: $.Init<$.CArray<number>>);
+}
+export const packet_diag_msg: $.StructType<packet_diag_msg> = $layout<packet_diag_msg>('packet_diag_msg', 16, 4, () => ({
+  pdiag_family: [0, 'u8'], pdiag_type: [1, 'u8'], pdiag_num: [2, 'u16'], pdiag_ino: [4, 'u32'],
+  pdiag_cookie: [8, ['u32', 2]],
+}));
+
+export interface packet_diag_info extends $.Struct {
+  get pdi_index(): number; set pdi_index(v: $.IntLike);
+  get pdi_version(): number; set pdi_version(v: $.IntLike);
+  get pdi_reserve(): number; set pdi_reserve(v: $.IntLike);
+  get pdi_copy_thresh(): number; set pdi_copy_thresh(v: $.IntLike);
+  get pdi_tstamp(): number; set pdi_tstamp(v: $.IntLike);
+  get pdi_flags(): number; set pdi_flags(v: $.IntLike);
+}
+export const packet_diag_info: $.StructType<packet_diag_info> = $layout<packet_diag_info>('packet_diag_info', 24, 4, () => ({
+  pdi_index: [0, 'u32'], pdi_version: [4, 'u32'], pdi_reserve: [8, 'u32'], pdi_copy_thresh: [12, 'u32'],
+  pdi_tstamp: [16, 'u32'], pdi_flags: [20, 'u32'],
+}));
+
+export interface packet_diag_mclist extends $.Struct {
+  get pdmc_index(): number; set pdmc_index(v: $.IntLike);
+  get pdmc_count(): number; set pdmc_count(v: $.IntLike);
+  get pdmc_type(): number; set pdmc_type(v: $.IntLike); get pdmc_alen(): number; set pdmc_alen(v: $.IntLike);
+  get pdmc_addr(): $.Bytes; set pdmc_addr(v: $.Init<$.Bytes>);
+}
+export const packet_diag_mclist: $.StructType<packet_diag_mclist> = $layout<packet_diag_mclist>('packet_diag_mclist', 44, 4, () => ({
+  pdmc_index: [0, 'u32'], pdmc_count: [4, 'u32'], pdmc_type: [8, 'u16'], pdmc_alen: [10, 'u16'],
+  pdmc_addr: [12, ['u8', 32]],
+}));
+
+export interface packet_diag_ring extends $.Struct {
+  get pdr_block_size(): number; set pdr_block_size(v: $.IntLike);
+  get pdr_block_nr(): number; set pdr_block_nr(v: $.IntLike);
+  get pdr_frame_size(): number; set pdr_frame_size(v: $.IntLike);
+  get pdr_frame_nr(): number; set pdr_frame_nr(v: $.IntLike);
+  get pdr_retire_tmo(): number; set pdr_retire_tmo(v: $.IntLike);
+  get pdr_sizeof_priv(): number; set pdr_sizeof_priv(v: $.IntLike);
+  get pdr_features(): number; set pdr_features(v: $.IntLike);
+}
+export const packet_diag_ring: $.StructType<packet_diag_ring> = $layout<packet_diag_ring>('packet_diag_ring', 28, 4, () => ({
+  pdr_block_size: [0, 'u32'], pdr_block_nr: [4, 'u32'], pdr_frame_size: [8, 'u32'], pdr_frame_nr: [12, 'u32'],
+  pdr_retire_tmo: [16, 'u32'], pdr_sizeof_priv: [20, 'u32'], pdr_features: [24, 'u32'],
+}));
+
+export interface tun_pi extends $.Struct {
+  get flags(): number; set flags(v: $.IntLike); get proto(): number; set proto(v: $.IntLike);
+}
+export const tun_pi: $.StructType<tun_pi> = $layout<tun_pi>('tun_pi', 4, 2, () => ({
+  flags: [0, 'u16'], proto: [2, 'u16'],
+}));
+
+export interface tun_filter extends $.Struct {
+  get flags(): number; set flags(v: $.IntLike); get count(): number; set count(v: $.IntLike);
+  get addr(): $.CArray<$.Bytes>; set addr(v: $.Init<$.CArray<$.Bytes>>);
+}
+export const tun_filter: $.StructType<tun_filter> = $layout<tun_filter>('tun_filter', 4, 2, () => ({
+  flags: [0, 'u16'], count: [2, 'u16'], addr: [4, [['u8', 6], 0]],
+}));
+
+export interface tls_crypto_info extends $.Struct {
+  get version(): number; set version(v: $.IntLike); get cipher_type(): number; set cipher_type(v: $.IntLike);
+}
+export const tls_crypto_info: $.StructType<tls_crypto_info> = $layout<tls_crypto_info>('tls_crypto_info', 4, 2, () => ({
+  version: [0, 'u16'], cipher_type: [2, 'u16'],
+}));
+
+export interface tls12_crypto_info_aes_gcm_128 extends $.Struct {
+  get info(): tls_crypto_info; set info(v: $.Init<tls_crypto_info>);
+  get iv(): $.Bytes; set iv(v: $.Init<$.Bytes>); get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
+  get salt(): $.Bytes; set salt(v: $.Init<$.Bytes>); get rec_seq(): $.Bytes; set rec_seq(v: $.Init<$.Bytes>);
+}
+export const tls12_crypto_info_aes_gcm_128: $.StructType<tls12_crypto_info_aes_gcm_128> = $layout<tls12_crypto_info_aes_gcm_128>('tls12_crypto_info_aes_gcm_128', 40, 2, () => ({
+  info: [0, tls_crypto_info], iv: [4, ['u8', 8]], key: [12, ['u8', 16]], salt: [28, ['u8', 4]],
+  rec_seq: [32, ['u8', 8]],
+}));
+
+export interface tls12_crypto_info_aes_gcm_256 extends $.Struct {
+  get info(): tls_crypto_info; set info(v: $.Init<tls_crypto_info>);
+  get iv(): $.Bytes; set iv(v: $.Init<$.Bytes>); get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
+  get salt(): $.Bytes; set salt(v: $.Init<$.Bytes>); get rec_seq(): $.Bytes; set rec_seq(v: $.Init<$.Bytes>);
+}
+export const tls12_crypto_info_aes_gcm_256: $.StructType<tls12_crypto_info_aes_gcm_256> = $layout<tls12_crypto_info_aes_gcm_256>('tls12_crypto_info_aes_gcm_256', 56, 2, () => ({
+  info: [0, tls_crypto_info], iv: [4, ['u8', 8]], key: [12, ['u8', 32]], salt: [44, ['u8', 4]],
+  rec_seq: [48, ['u8', 8]],
+}));
+
+export interface tls12_crypto_info_aes_ccm_128 extends $.Struct {
+  get info(): tls_crypto_info; set info(v: $.Init<tls_crypto_info>);
+  get iv(): $.Bytes; set iv(v: $.Init<$.Bytes>); get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
+  get salt(): $.Bytes; set salt(v: $.Init<$.Bytes>); get rec_seq(): $.Bytes; set rec_seq(v: $.Init<$.Bytes>);
+}
+export const tls12_crypto_info_aes_ccm_128: $.StructType<tls12_crypto_info_aes_ccm_128> = $layout<tls12_crypto_info_aes_ccm_128>('tls12_crypto_info_aes_ccm_128', 40, 2, () => ({
+  info: [0, tls_crypto_info], iv: [4, ['u8', 8]], key: [12, ['u8', 16]], salt: [28, ['u8', 4]],
+  rec_seq: [32, ['u8', 8]],
+}));
+
+export interface tls12_crypto_info_chacha20_poly1305 extends $.Struct {
+  get info(): tls_crypto_info; set info(v: $.Init<tls_crypto_info>);
+  get iv(): $.Bytes; set iv(v: $.Init<$.Bytes>); get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
+  get salt(): $.Bytes; set salt(v: $.Init<$.Bytes>); get rec_seq(): $.Bytes; set rec_seq(v: $.Init<$.Bytes>);
+}
+export const tls12_crypto_info_chacha20_poly1305: $.StructType<tls12_crypto_info_chacha20_poly1305> = $layout<tls12_crypto_info_chacha20_poly1305>('tls12_crypto_info_chacha20_poly1305', 56, 2, () => ({
+  info: [0, tls_crypto_info], iv: [4, ['u8', 12]], key: [16, ['u8', 32]], salt: [48, ['u8', 0]],
+  rec_seq: [48, ['u8', 8]],
+}));
+
+export interface tls12_crypto_info_sm4_gcm extends $.Struct {
+  get info(): tls_crypto_info; set info(v: $.Init<tls_crypto_info>);
+  get iv(): $.Bytes; set iv(v: $.Init<$.Bytes>); get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
+  get salt(): $.Bytes; set salt(v: $.Init<$.Bytes>); get rec_seq(): $.Bytes; set rec_seq(v: $.Init<$.Bytes>);
+}
+export const tls12_crypto_info_sm4_gcm: $.StructType<tls12_crypto_info_sm4_gcm> = $layout<tls12_crypto_info_sm4_gcm>('tls12_crypto_info_sm4_gcm', 40, 2, () => ({
+  info: [0, tls_crypto_info], iv: [4, ['u8', 8]], key: [12, ['u8', 16]], salt: [28, ['u8', 4]],
+  rec_seq: [32, ['u8', 8]],
+}));
+
+export interface tls12_crypto_info_sm4_ccm extends $.Struct {
+  get info(): tls_crypto_info; set info(v: $.Init<tls_crypto_info>);
+  get iv(): $.Bytes; set iv(v: $.Init<$.Bytes>); get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
+  get salt(): $.Bytes; set salt(v: $.Init<$.Bytes>); get rec_seq(): $.Bytes; set rec_seq(v: $.Init<$.Bytes>);
+}
+export const tls12_crypto_info_sm4_ccm: $.StructType<tls12_crypto_info_sm4_ccm> = $layout<tls12_crypto_info_sm4_ccm>('tls12_crypto_info_sm4_ccm', 40, 2, () => ({
+  info: [0, tls_crypto_info], iv: [4, ['u8', 8]], key: [12, ['u8', 16]], salt: [28, ['u8', 4]],
+  rec_seq: [32, ['u8', 8]],
+}));
+
+export interface tls12_crypto_info_aria_gcm_128 extends $.Struct {
+  get info(): tls_crypto_info; set info(v: $.Init<tls_crypto_info>);
+  get iv(): $.Bytes; set iv(v: $.Init<$.Bytes>); get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
+  get salt(): $.Bytes; set salt(v: $.Init<$.Bytes>); get rec_seq(): $.Bytes; set rec_seq(v: $.Init<$.Bytes>);
+}
+export const tls12_crypto_info_aria_gcm_128: $.StructType<tls12_crypto_info_aria_gcm_128> = $layout<tls12_crypto_info_aria_gcm_128>('tls12_crypto_info_aria_gcm_128', 40, 2, () => ({
+  info: [0, tls_crypto_info], iv: [4, ['u8', 8]], key: [12, ['u8', 16]], salt: [28, ['u8', 4]],
+  rec_seq: [32, ['u8', 8]],
+}));
+
+export interface tls12_crypto_info_aria_gcm_256 extends $.Struct {
+  get info(): tls_crypto_info; set info(v: $.Init<tls_crypto_info>);
+  get iv(): $.Bytes; set iv(v: $.Init<$.Bytes>); get key(): $.Bytes; set key(v: $.Init<$.Bytes>);
+  get salt(): $.Bytes; set salt(v: $.Init<$.Bytes>); get rec_seq(): $.Bytes; set rec_seq(v: $.Init<$.Bytes>);
+}
+export const tls12_crypto_info_aria_gcm_256: $.StructType<tls12_crypto_info_aria_gcm_256> = $layout<tls12_crypto_info_aria_gcm_256>('tls12_crypto_info_aria_gcm_256', 56, 2, () => ({
+  info: [0, tls_crypto_info], iv: [4, ['u8', 8]], key: [12, ['u8', 32]], salt: [44, ['u8', 4]],
+  rec_seq: [48, ['u8', 8]],
+}));
+
+export interface landlock_ruleset_attr extends $.Struct {
+  get handled_access_fs(): bigint; set handled_access_fs(v: $.Word | boolean);
+  get handled_access_net(): bigint; set handled_access_net(v: $.Word | boolean);
+  get scoped(): bigint; set scoped(v: $.Word | boolean);
+}
+export const landlock_ruleset_attr: $.StructType<landlock_ruleset_attr> = $layout<landlock_ruleset_attr>('landlock_ruleset_attr', 24, 8, () => ({
+  handled_access_fs: [0, 'u64'], handled_access_net: [8, 'u64'], scoped: [16, 'u64'],
+}));
+
+export interface landlock_path_beneath_attr extends $.Struct {
+  get allowed_access(): bigint; set allowed_access(v: $.Word | boolean);
+  get parent_fd(): number; set parent_fd(v: $.IntLike);
+}
+export const landlock_path_beneath_attr: $.StructType<landlock_path_beneath_attr> = $layout<landlock_path_beneath_attr>('landlock_path_beneath_attr', 12, 1, () => ({
+  allowed_access: [0, 'u64'], parent_fd: [8, 'i32'],
+}));
+
+export interface landlock_net_port_attr extends $.Struct {
+  get allowed_access(): bigint; set allowed_access(v: $.Word | boolean);
+  get port(): bigint; set port(v: $.Word | boolean);
+}
+export const landlock_net_port_attr: $.StructType<landlock_net_port_attr> = $layout<landlock_net_port_attr>('landlock_net_port_attr', 16, 8, () => ({
+  allowed_access: [0, 'u64'], port: [8, 'u64'],
+}));
+
+export interface lsm_ctx extends $.Struct {
+  get id(): bigint; set id(v: $.Word | boolean); get flags(): bigint; set flags(v: $.Word | boolean);
+  get len(): bigint; set len(v: $.Word | boolean); get ctx_len(): bigint; set ctx_len(v: $.Word | boolean);
+  get ctx(): $.Bytes; set ctx(v: $.Init<$.Bytes>);
+}
+export const lsm_ctx: $.StructType<lsm_ctx> = $layout<lsm_ctx>('lsm_ctx', 32, 8, () => ({
+  id: [0, 'u64'], flags: [8, 'u64'], len: [16, 'u64'], ctx_len: [24, 'u64'], ctx: [32, ['u8', 0]],
+}));
+
+export interface perf_event_attr extends $.Struct {
+  get type(): number; set type(v: $.IntLike); get size(): number; set size(v: $.IntLike);
+  get config(): bigint; set config(v: $.Word | boolean);
+  get sample_period(): bigint; set sample_period(v: $.Word | boolean);
+  get sample_freq(): bigint; set sample_freq(v: $.Word | boolean);
+  get sample_type(): bigint; set sample_type(v: $.Word | boolean);
+  get read_format(): bigint; set read_format(v: $.Word | boolean);
+  get disabled(): number; set disabled(v: $.IntLike); get inherit(): number; set inherit(v: $.IntLike);
+  get pinned(): number; set pinned(v: $.IntLike); get exclusive(): number; set exclusive(v: $.IntLike);
+  get exclude_user(): number; set exclude_user(v: $.IntLike);
+  get exclude_kernel(): number; set exclude_kernel(v: $.IntLike);
+  get exclude_hv(): number; set exclude_hv(v: $.IntLike);
+  get exclude_idle(): number; set exclude_idle(v: $.IntLike); get mmap(): number; set mmap(v: $.IntLike);
+  get comm(): number; set comm(v: $.IntLike); get freq(): number; set freq(v: $.IntLike);
+  get inherit_stat(): number; set inherit_stat(v: $.IntLike);
+  get enable_on_exec(): number; set enable_on_exec(v: $.IntLike); get task(): number; set task(v: $.IntLike);
+  get watermark(): number; set watermark(v: $.IntLike);
+  get precise_ip(): number; set precise_ip(v: $.IntLike);
+  get mmap_data(): number; set mmap_data(v: $.IntLike);
+  get sample_id_all(): number; set sample_id_all(v: $.IntLike);
+  get exclude_host(): number; set exclude_host(v: $.IntLike);
+  get exclude_guest(): number; set exclude_guest(v: $.IntLike);
+  get exclude_callchain_kernel(): number; set exclude_callchain_kernel(v: $.IntLike);
+  get exclude_callchain_user(): number; set exclude_callchain_user(v: $.IntLike);
+  get mmap2(): number; set mmap2(v: $.IntLike); get comm_exec(): number; set comm_exec(v: $.IntLike);
+  get use_clockid(): number; set use_clockid(v: $.IntLike);
+  get context_switch(): number; set context_switch(v: $.IntLike);
+  get write_backward(): number; set write_backward(v: $.IntLike);
+  get namespaces(): number; set namespaces(v: $.IntLike); get ksymbol(): number; set ksymbol(v: $.IntLike);
+  get bpf_event(): number; set bpf_event(v: $.IntLike);
+  get aux_output(): number; set aux_output(v: $.IntLike); get cgroup(): number; set cgroup(v: $.IntLike);
+  get text_poke(): number; set text_poke(v: $.IntLike); get build_id(): number; set build_id(v: $.IntLike);
+  get inherit_thread(): number; set inherit_thread(v: $.IntLike);
+  get remove_on_exec(): number; set remove_on_exec(v: $.IntLike);
+  get sigtrap(): number; set sigtrap(v: $.IntLike);
+  get __reserved_1(): number; set __reserved_1(v: $.IntLike);
+  get wakeup_events(): number; set wakeup_events(v: $.IntLike);
+  get wakeup_watermark(): number; set wakeup_watermark(v: $.IntLike);
+  get bp_type(): number; set bp_type(v: $.IntLike); get bp_addr(): bigint; set bp_addr(v: $.Word | boolean);
+  get kprobe_func(): bigint; set kprobe_func(v: $.Word | boolean);
+  get uprobe_path(): bigint; set uprobe_path(v: $.Word | boolean);
+  get config1(): bigint; set config1(v: $.Word | boolean);
+  get bp_len(): bigint; set bp_len(v: $.Word | boolean);
+  get kprobe_addr(): bigint; set kprobe_addr(v: $.Word | boolean);
+  get probe_offset(): bigint; set probe_offset(v: $.Word | boolean);
+  get config2(): bigint; set config2(v: $.Word | boolean);
+  get branch_sample_type(): bigint; set branch_sample_type(v: $.Word | boolean);
+  get sample_regs_user(): bigint; set sample_regs_user(v: $.Word | boolean);
+  get sample_stack_user(): number; set sample_stack_user(v: $.IntLike);
+  get clockid(): number; set clockid(v: $.IntLike);
+  get sample_regs_intr(): bigint; set sample_regs_intr(v: $.Word | boolean);
+  get aux_watermark(): number; set aux_watermark(v: $.IntLike);
+  get sample_max_stack(): number; set sample_max_stack(v: $.IntLike);
+  get __reserved_2(): number; set __reserved_2(v: $.IntLike);
+  get aux_sample_size(): number; set aux_sample_size(v: $.IntLike);
+  get aux_action(): number; set aux_action(v: $.IntLike);
+  get aux_start_paused(): number; set aux_start_paused(v: $.IntLike);
+  get aux_pause(): number; set aux_pause(v: $.IntLike);
+  get aux_resume(): number; set aux_resume(v: $.IntLike);
+  get __reserved_3(): number; set __reserved_3(v: $.IntLike);
+  get sig_data(): bigint; set sig_data(v: $.Word | boolean);
+  get config3(): bigint; set config3(v: $.Word | boolean);
+}
+export const perf_event_attr: $.StructType<perf_event_attr> = $layout<perf_event_attr>('perf_event_attr', 136, 8, () => ({
+  type: [0, 'u32'], size: [4, 'u32'], config: [8, 'u64'], sample_period: [16, 'u64'],
+  sample_freq: [16, 'u64'], sample_type: [24, 'u64'], read_format: [32, 'u64'], disabled: [40, 'u64', 0, 1],
+  inherit: [40, 'u64', 1, 1], pinned: [40, 'u64', 2, 1], exclusive: [40, 'u64', 3, 1],
+  exclude_user: [40, 'u64', 4, 1], exclude_kernel: [40, 'u64', 5, 1], exclude_hv: [40, 'u64', 6, 1],
+  exclude_idle: [40, 'u64', 7, 1], mmap: [41, 'u64', 0, 1], comm: [41, 'u64', 1, 1], freq: [41, 'u64', 2, 1],
+  inherit_stat: [41, 'u64', 3, 1], enable_on_exec: [41, 'u64', 4, 1], task: [41, 'u64', 5, 1],
+  watermark: [41, 'u64', 6, 1], precise_ip: [41, 'u64', 7, 2], mmap_data: [42, 'u64', 1, 1],
+  sample_id_all: [42, 'u64', 2, 1], exclude_host: [42, 'u64', 3, 1], exclude_guest: [42, 'u64', 4, 1],
+  exclude_callchain_kernel: [42, 'u64', 5, 1], exclude_callchain_user: [42, 'u64', 6, 1],
+  mmap2: [42, 'u64', 7, 1], comm_exec: [43, 'u64', 0, 1], use_clockid: [43, 'u64', 1, 1],
+  context_switch: [43, 'u64', 2, 1], write_backward: [43, 'u64', 3, 1], namespaces: [43, 'u64', 4, 1],
+  ksymbol: [43, 'u64', 5, 1], bpf_event: [43, 'u64', 6, 1], aux_output: [43, 'u64', 7, 1],
+  cgroup: [44, 'u64', 0, 1], text_poke: [44, 'u64', 1, 1], build_id: [44, 'u64', 2, 1],
+  inherit_thread: [44, 'u64', 3, 1], remove_on_exec: [44, 'u64', 4, 1], sigtrap: [44, 'u64', 5, 1],
+  __reserved_1: [44, 'u64', 6, 26], wakeup_events: [48, 'u32'], wakeup_watermark: [48, 'u32'],
+  bp_type: [52, 'u32'], bp_addr: [56, 'u64'], kprobe_func: [56, 'u64'], uprobe_path: [56, 'u64'],
+  config1: [56, 'u64'], bp_len: [64, 'u64'], kprobe_addr: [64, 'u64'], probe_offset: [64, 'u64'],
+  config2: [64, 'u64'], branch_sample_type: [72, 'u64'], sample_regs_user: [80, 'u64'],
+  sample_stack_user: [88, 'u32'], clockid: [92, 'i32'], sample_regs_intr: [96, 'u64'],
+  aux_watermark: [104, 'u32'], sample_max_stack: [108, 'u16'], __reserved_2: [110, 'u16'],
+  aux_sample_size: [112, 'u32'], aux_action: [116, 'u32'], aux_start_paused: [116, 'u32', 0, 1],
+  aux_pause: [116, 'u32', 1, 1], aux_resume: [116, 'u32', 2, 1], __reserved_3: [116, 'u32', 3, 29],
+  sig_data: [120, 'u64'], config3: [128, 'u64'],
+}));
+
+export interface perf_event_query_bpf extends $.Struct {
+  get ids_len(): number; set ids_len(v: $.IntLike); get prog_cnt(): number; set prog_cnt(v: $.IntLike);
+  get ids(): $.CArray<number>; set ids(v: $.Init<$.CArray<number>>);
+}
+export const perf_event_query_bpf: $.StructType<perf_event_query_bpf> = $layout<perf_event_query_bpf>('perf_event_query_bpf', 8, 4, () => ({
+  ids_len: [0, 'u32'], prog_cnt: [4, 'u32'], ids: [8, ['u32', 0]],
+}));
+
+export interface perf_event_mmap_page extends $.Struct {
+  get version(): number; set version(v: $.IntLike);
+  get compat_version(): number; set compat_version(v: $.IntLike); get lock(): number; set lock(v: $.IntLike);
+  get index(): number; set index(v: $.IntLike); get offset(): bigint; set offset(v: $.IntLike);
+  get time_enabled(): bigint; set time_enabled(v: $.Word | boolean);
+  get time_running(): bigint; set time_running(v: $.Word | boolean);
+  get capabilities(): bigint; set capabilities(v: $.Word | boolean);
+  get cap_bit0(): number; set cap_bit0(v: $.IntLike);
+  get cap_bit0_is_deprecated(): number; set cap_bit0_is_deprecated(v: $.IntLike);
+  get cap_user_rdpmc(): number; set cap_user_rdpmc(v: $.IntLike);
+  get cap_user_time(): number; set cap_user_time(v: $.IntLike);
+  get cap_user_time_zero(): number; set cap_user_time_zero(v: $.IntLike);
+  get cap_user_time_short(): number; set cap_user_time_short(v: $.IntLike);
+  get cap_____res(): bigint; set cap_____res(v: $.IntLike);
+  get pmc_width(): number; set pmc_width(v: $.IntLike);
+  get time_shift(): number; set time_shift(v: $.IntLike);
+  get time_mult(): number; set time_mult(v: $.IntLike);
+  get time_offset(): bigint; set time_offset(v: $.Word | boolean);
+  get time_zero(): bigint; set time_zero(v: $.Word | boolean); get size(): number; set size(v: $.IntLike);
+  get __reserved_1(): number; set __reserved_1(v: $.IntLike);
+  get time_cycles(): bigint; set time_cycles(v: $.Word | boolean);
+  get time_mask(): bigint; set time_mask(v: $.Word | boolean);
+  get __reserved(): $.Bytes; set __reserved(v: $.Init<$.Bytes>);
+  get data_head(): bigint; set data_head(v: $.Word | boolean);
+  get data_tail(): bigint; set data_tail(v: $.Word | boolean);
+  get data_offset(): bigint; set data_offset(v: $.Word | boolean);
+  get data_size(): bigint; set data_size(v: $.Word | boolean);
+  get aux_head(): bigint; set aux_head(v: $.Word | boolean);
+  get aux_tail(): bigint; set aux_tail(v: $.Word | boolean);
+  get aux_offset(): bigint; set aux_offset(v: $.Word | boolean);
+  get aux_size(): bigint; set aux_size(v: $.Word | boolean);
+}
+export const perf_event_mmap_page: $.StructType<perf_event_mmap_page> = $layout<perf_event_mmap_page>('perf_event_mmap_page', 1088, 8, () => ({
+  version: [0, 'u32'], compat_version: [4, 'u32'], lock: [8, 'u32'], index: [12, 'u32'], offset: [16, 'i64'],
+  time_enabled: [24, 'u64'], time_running: [32, 'u64'], capabilities: [40, 'u64'],
+  cap_bit0: [40, 'u64', 0, 1], cap_bit0_is_deprecated: [40, 'u64', 1, 1], cap_user_rdpmc: [40, 'u64', 2, 1],
+  cap_user_time: [40, 'u64', 3, 1], cap_user_time_zero: [40, 'u64', 4, 1],
+  cap_user_time_short: [40, 'u64', 5, 1], cap_____res: [40, 'u64', 6, 58], pmc_width: [48, 'u16'],
+  time_shift: [50, 'u16'], time_mult: [52, 'u32'], time_offset: [56, 'u64'], time_zero: [64, 'u64'],
+  size: [72, 'u32'], __reserved_1: [76, 'u32'], time_cycles: [80, 'u64'], time_mask: [88, 'u64'],
+  __reserved: [96, ['u8', 928]], data_head: [1024, 'u64'], data_tail: [1032, 'u64'],
+  data_offset: [1040, 'u64'], data_size: [1048, 'u64'], aux_head: [1056, 'u64'], aux_tail: [1064, 'u64'],
+  aux_offset: [1072, 'u64'], aux_size: [1080, 'u64'],
+}));
+
+export interface perf_event_header extends $.Struct {
+  get type(): number; set type(v: $.IntLike); get misc(): number; set misc(v: $.IntLike);
+  get size(): number; set size(v: $.IntLike);
+}
+export const perf_event_header: $.StructType<perf_event_header> = $layout<perf_event_header>('perf_event_header', 8, 4, () => ({
+  type: [0, 'u32'], misc: [4, 'u16'], size: [6, 'u16'],
+}));
+
+export interface perf_ns_link_info extends $.Struct {
+  get dev(): bigint; set dev(v: $.Word | boolean); get ino(): bigint; set ino(v: $.Word | boolean);
+}
+export const perf_ns_link_info: $.StructType<perf_ns_link_info> = $layout<perf_ns_link_info>('perf_ns_link_info', 16, 8, () => ({
+  dev: [0, 'u64'], ino: [8, 'u64'],
+}));
+
+export interface perf_mem_data_src extends $.Struct {
+  get val(): bigint; set val(v: $.Word | boolean); get mem_op(): number; set mem_op(v: $.IntLike);
+  get mem_lvl(): number; set mem_lvl(v: $.IntLike); get mem_snoop(): number; set mem_snoop(v: $.IntLike);
+  get mem_lock(): number; set mem_lock(v: $.IntLike); get mem_dtlb(): number; set mem_dtlb(v: $.IntLike);
+  get mem_lvl_num(): number; set mem_lvl_num(v: $.IntLike);
+  get mem_remote(): number; set mem_remote(v: $.IntLike);
+  get mem_snoopx(): number; set mem_snoopx(v: $.IntLike); get mem_blk(): number; set mem_blk(v: $.IntLike);
+  get mem_hops(): number; set mem_hops(v: $.IntLike); get mem_rsvd(): number; set mem_rsvd(v: $.IntLike);
+}
+export const perf_mem_data_src: $.StructType<perf_mem_data_src> = $layout<perf_mem_data_src>('perf_mem_data_src', 8, 8, () => ({
+  val: [0, 'u64'], mem_op: [0, 'u64', 0, 5], mem_lvl: [0, 'u64', 5, 14], mem_snoop: [2, 'u64', 3, 5],
+  mem_lock: [3, 'u64', 0, 2], mem_dtlb: [3, 'u64', 2, 7], mem_lvl_num: [4, 'u64', 1, 4],
+  mem_remote: [4, 'u64', 5, 1], mem_snoopx: [4, 'u64', 6, 2], mem_blk: [5, 'u64', 0, 3],
+  mem_hops: [5, 'u64', 3, 3], mem_rsvd: [5, 'u64', 6, 18],
+}));
+
+export interface perf_branch_entry extends $.Struct {
+  get from(): bigint; set from(v: $.Word | boolean); get to(): bigint; set to(v: $.Word | boolean);
+  get mispred(): number; set mispred(v: $.IntLike); get predicted(): number; set predicted(v: $.IntLike);
+  get in_tx(): number; set in_tx(v: $.IntLike); get abort(): number; set abort(v: $.IntLike);
+  get cycles(): number; set cycles(v: $.IntLike); get type(): number; set type(v: $.IntLike);
+  get spec(): number; set spec(v: $.IntLike); get new_type(): number; set new_type(v: $.IntLike);
+  get priv(): number; set priv(v: $.IntLike); get reserved(): number; set reserved(v: $.IntLike);
+}
+export const perf_branch_entry: $.StructType<perf_branch_entry> = $layout<perf_branch_entry>('perf_branch_entry', 24, 8, () => ({
+  from: [0, 'u64'], to: [8, 'u64'], mispred: [16, 'u64', 0, 1], predicted: [16, 'u64', 1, 1],
+  in_tx: [16, 'u64', 2, 1], abort: [16, 'u64', 3, 1], cycles: [16, 'u64', 4, 16], type: [18, 'u64', 4, 4],
+  spec: [19, 'u64', 0, 2], new_type: [19, 'u64', 2, 4], priv: [19, 'u64', 6, 3], reserved: [20, 'u64', 1, 31],
+}));
+
+export interface perf_sample_weight extends $.Struct {
+  get full(): bigint; set full(v: $.Word | boolean); get var1_dw(): number; set var1_dw(v: $.IntLike);
+  get var2_w(): number; set var2_w(v: $.IntLike); get var3_w(): number; set var3_w(v: $.IntLike);
+}
+export const perf_sample_weight: $.StructType<perf_sample_weight> = $layout<perf_sample_weight>('perf_sample_weight', 8, 8, () => ({
+  full: [0, 'u64'], var1_dw: [0, 'u32'], var2_w: [4, 'u16'], var3_w: [6, 'u16'],
+}));
+
+export interface user_reg extends $.Struct {
+  get size(): number; set size(v: $.IntLike); get enable_bit(): number; set enable_bit(v: $.IntLike);
+  get enable_size(): number; set enable_size(v: $.IntLike); get flags(): number; set flags(v: $.IntLike);
+  get enable_addr(): bigint; set enable_addr(v: $.Word | boolean);
+  get name_args(): bigint; set name_args(v: $.Word | boolean);
+  get write_index(): number; set write_index(v: $.IntLike);
+}
+export const user_reg: $.StructType<user_reg> = $layout<user_reg>('user_reg', 28, 1, () => ({
+  size: [0, 'u32'], enable_bit: [4, 'u8'], enable_size: [5, 'u8'], flags: [6, 'u16'], enable_addr: [8, 'u64'],
+  name_args: [16, 'u64'], write_index: [24, 'u32'],
+}));
+
+export interface user_unreg extends $.Struct {
+  get size(): number; set size(v: $.IntLike); get disable_bit(): number; set disable_bit(v: $.IntLike);
+  get __reserved(): number; set __reserved(v: $.IntLike);
+  get __reserved2(): number; set __reserved2(v: $.IntLike);
+  get disable_addr(): bigint; set disable_addr(v: $.Word | boolean);
+}
+export const user_unreg: $.StructType<user_unreg> = $layout<user_unreg>('user_unreg', 16, 1, () => ({
+  size: [0, 'u32'], disable_bit: [4, 'u8'], __reserved: [5, 'u8'], __reserved2: [6, 'u16'],
+  disable_addr: [8, 'u64'],
+}));
+
+export interface trace_buffer_meta extends $.Struct {
+  get meta_page_size(): number; set meta_page_size(v: $.IntLike);
+  get meta_struct_len(): number; set meta_struct_len(v: $.IntLike);
+  get subbuf_size(): number; set subbuf_size(v: $.IntLike);
+  get nr_subbufs(): number; set nr_subbufs(v: $.IntLike);
+  reader: $.Struct & {
+    get lost_events(): bigint; set lost_events(v: $.Word | boolean); get id(): number; set id(v: $.IntLike);
+    get read(): number; set read(v: $.IntLike);
+  };
+  get flags(): bigint; set flags(v: $.Word | boolean);
+  get entries(): bigint; set entries(v: $.Word | boolean);
+  get overrun(): bigint; set overrun(v: $.Word | boolean); get read(): bigint; set read(v: $.Word | boolean);
+  get Reserved1(): bigint; set Reserved1(v: $.Word | boolean);
+  get Reserved2(): bigint; set Reserved2(v: $.Word | boolean);
+}
+export const trace_buffer_meta: $.StructType<trace_buffer_meta> = $layout<trace_buffer_meta>('trace_buffer_meta', 80, 8, () => ({
+  meta_page_size: [0, 'u32'], meta_struct_len: [4, 'u32'], subbuf_size: [8, 'u32'], nr_subbufs: [12, 'u32'],
+  reader: [16, $layout('trace_buffer_meta.reader', 16, 1, () => ({
+    lost_events: [0, 'u64'], id: [8, 'u32'], read: [12, 'u32'],
+  }))],
+  flags: [32, 'u64'], entries: [40, 'u64'], overrun: [48, 'u64'], read: [56, 'u64'], Reserved1: [64, 'u64'],
+  Reserved2: [72, 'u64'],
+}));
+
+export interface uffd_msg extends $.Struct {
+  get event(): number; set event(v: $.IntLike); get reserved1(): number; set reserved1(v: $.IntLike);
+  get reserved2(): number; set reserved2(v: $.IntLike); get reserved3(): number; set reserved3(v: $.IntLike);
+  arg: $.Struct & {
+    pagefault: $.Struct & {
+      get flags(): bigint; set flags(v: $.Word | boolean);
+      get address(): bigint; set address(v: $.Word | boolean);
+      feat: $.Struct & {
+        get ptid(): number; set ptid(v: $.IntLike);
+      };
+    };
+    fork: $.Struct & {
+      get ufd(): number; set ufd(v: $.IntLike);
+    };
+    remap: $.Struct & {
+      get from(): bigint; set from(v: $.Word | boolean); get to(): bigint; set to(v: $.Word | boolean);
+      get len(): bigint; set len(v: $.Word | boolean);
+    };
+    remove: $.Struct & {
+      get start(): bigint; set start(v: $.Word | boolean); get end(): bigint; set end(v: $.Word | boolean);
+    };
+    reserved: $.Struct & {
+      get reserved1(): bigint; set reserved1(v: $.Word | boolean);
+      get reserved2(): bigint; set reserved2(v: $.Word | boolean);
+      get reserved3(): bigint; set reserved3(v: $.Word | boolean);
+    };
+  };
+}
+export const uffd_msg: $.StructType<uffd_msg> = $layout<uffd_msg>('uffd_msg', 32, 1, () => ({
+  event: [0, 'u8'], reserved1: [1, 'u8'], reserved2: [2, 'u16'], reserved3: [4, 'u32'],
+  arg: [8, $layout('uffd_msg.arg', 24, 1, () => ({
+    pagefault: [0, $layout('uffd_msg.arg.pagefault', 24, 1, () => ({
+      flags: [0, 'u64'], address: [8, 'u64'],
+      feat: [16, $layout('uffd_msg.arg.pagefault.feat', 4, 1, () => ({
+        ptid: [0, 'u32'],
+      }))],
+    }))],
+    fork: [0, $layout('uffd_msg.arg.fork', 4, 1, () => ({
+      ufd: [0, 'u32'],
+    }))],
+    remap: [0, $layout('uffd_msg.arg.remap', 24, 1, () => ({
+      from: [0, 'u64'], to: [8, 'u64'], len: [16, 'u64'],
+    }))],
+    remove: [0, $layout('uffd_msg.arg.remove', 16, 1, () => ({
+      start: [0, 'u64'], end: [8, 'u64'],
+    }))],
+    reserved: [0, $layout('uffd_msg.arg.reserved', 24, 1, () => ({
+      reserved1: [0, 'u64'], reserved2: [8, 'u64'], reserved3: [16, 'u64'],
+    }))],
+  }))],
+}));
+
+export interface uffdio_api extends $.Struct {
+  get api(): bigint; set api(v: $.Word | boolean); get features(): bigint; set features(v: $.Word | boolean);
+  get ioctls(): bigint; set ioctls(v: $.Word | boolean);
+}
+export const uffdio_api: $.StructType<uffdio_api> = $layout<uffdio_api>('uffdio_api', 24, 8, () => ({
+  api: [0, 'u64'], features: [8, 'u64'], ioctls: [16, 'u64'],
+}));
+
+export interface uffdio_range extends $.Struct {
+  get start(): bigint; set start(v: $.Word | boolean); get len(): bigint; set len(v: $.Word | boolean);
+}
+export const uffdio_range: $.StructType<uffdio_range> = $layout<uffdio_range>('uffdio_range', 16, 8, () => ({
+  start: [0, 'u64'], len: [8, 'u64'],
+}));
+
+export interface uffdio_register extends $.Struct {
+  get range(): uffdio_range; set range(v: $.Init<uffdio_range>);
+  get mode(): bigint; set mode(v: $.Word | boolean); get ioctls(): bigint; set ioctls(v: $.Word | boolean);
+}
+export const uffdio_register: $.StructType<uffdio_register> = $layout<uffdio_register>('uffdio_register', 32, 8, () => ({
+  range: [0, uffdio_range], mode: [16, 'u64'], ioctls: [24, 'u64'],
+}));
+
+export interface uffdio_copy extends $.Struct {
+  get dst(): bigint; set dst(v: $.Word | boolean); get src(): bigint; set src(v: $.Word | boolean);
+  get len(): bigint; set len(v: $.Word | boolean); get mode(): bigint; set mode(v: $.Word | boolean);
+  get copy(): bigint; set copy(v: $.IntLike);
+}
+export const uffdio_copy: $.StructType<uffdio_copy> = $layout<uffdio_copy>('uffdio_copy', 40, 8, () => ({
+  dst: [0, 'u64'], src: [8, 'u64'], len: [16, 'u64'], mode: [24, 'u64'], copy: [32, 'i64'],
+}));
+
+export interface uffdio_zeropage extends $.Struct {
+  get range(): uffdio_range; set range(v: $.Init<uffdio_range>);
+  get mode(): bigint; set mode(v: $.Word | boolean); get zeropage(): bigint; set zeropage(v: $.IntLike);
+}
+export const uffdio_zeropage: $.StructType<uffdio_zeropage> = $layout<uffdio_zeropage>('uffdio_zeropage', 32, 8, () => ({
+  range: [0, uffdio_range], mode: [16, 'u64'], zeropage: [24, 'i64'],
+}));
+
+export interface uffdio_writeprotect extends $.Struct {
+  get range(): uffdio_range; set range(v: $.Init<uffdio_range>);
+  get mode(): bigint; set mode(v: $.Word | boolean);
+}
+export const uffdio_writeprotect: $.StructType<uffdio_writeprotect> = $layout<uffdio_writeprotect>('uffdio_writeprotect', 24, 8, () => ({
+  range: [0, uffdio_range], mode: [16, 'u64'],
+}));
+
+export interface uffdio_continue extends $.Struct {
+  get range(): uffdio_range; set range(v: $.Init<uffdio_range>);
+  get mode(): bigint; set mode(v: $.Word | boolean); get mapped(): bigint; set mapped(v: $.IntLike);
+}
+export const uffdio_continue: $.StructType<uffdio_continue> = $layout<uffdio_continue>('uffdio_continue', 32, 8, () => ({
+  range: [0, uffdio_range], mode: [16, 'u64'], mapped: [24, 'i64'],
+}));
+
+export interface uffdio_poison extends $.Struct {
+  get range(): uffdio_range; set range(v: $.Init<uffdio_range>);
+  get mode(): bigint; set mode(v: $.Word | boolean); get updated(): bigint; set updated(v: $.IntLike);
+}
+export const uffdio_poison: $.StructType<uffdio_poison> = $layout<uffdio_poison>('uffdio_poison', 32, 8, () => ({
+  range: [0, uffdio_range], mode: [16, 'u64'], updated: [24, 'i64'],
+}));
+
+export interface uffdio_move extends $.Struct {
+  get dst(): bigint; set dst(v: $.Word | boolean); get src(): bigint; set src(v: $.Word | boolean);
+  get len(): bigint; set len(v: $.Word | boolean); get mode(): bigint; set mode(v: $.Word | boolean);
+  get move(): bigint; set move(v: $.IntLike);
+}
+export const uffdio_move: $.StructType<uffdio_move> = $layout<uffdio_move>('uffdio_move', 40, 8, () => ({
+  dst: [0, 'u64'], src: [8, 'u64'], len: [16, 'u64'], mode: [24, 'u64'], move: [32, 'i64'],
+}));
+
+export interface rtc_time extends $.Struct {
+  get tm_sec(): number; set tm_sec(v: $.IntLike); get tm_min(): number; set tm_min(v: $.IntLike);
+  get tm_hour(): number; set tm_hour(v: $.IntLike); get tm_mday(): number; set tm_mday(v: $.IntLike);
+  get tm_mon(): number; set tm_mon(v: $.IntLike); get tm_year(): number; set tm_year(v: $.IntLike);
+  get tm_wday(): number; set tm_wday(v: $.IntLike); get tm_yday(): number; set tm_yday(v: $.IntLike);
+  get tm_isdst(): number; set tm_isdst(v: $.IntLike);
+}
+export const rtc_time: $.StructType<rtc_time> = $layout<rtc_time>('rtc_time', 36, 4, () => ({
+  tm_sec: [0, 'i32'], tm_min: [4, 'i32'], tm_hour: [8, 'i32'], tm_mday: [12, 'i32'], tm_mon: [16, 'i32'],
+  tm_year: [20, 'i32'], tm_wday: [24, 'i32'], tm_yday: [28, 'i32'], tm_isdst: [32, 'i32'],
+}));
+
+export interface rtc_wkalrm extends $.Struct {
+  get enabled(): number; set enabled(v: $.IntLike); get pending(): number; set pending(v: $.IntLike);
+  get time(): rtc_time; set time(v: $.Init<rtc_time>);
+}
+export const rtc_wkalrm: $.StructType<rtc_wkalrm> = $layout<rtc_wkalrm>('rtc_wkalrm', 40, 4, () => ({
+  enabled: [0, 'u8'], pending: [1, 'u8'], time: [4, rtc_time],
+}));
+
+export interface rtc_pll_info extends $.Struct {
+  get pll_ctrl(): number; set pll_ctrl(v: $.IntLike); get pll_value(): number; set pll_value(v: $.IntLike);
+  get pll_max(): number; set pll_max(v: $.IntLike); get pll_min(): number; set pll_min(v: $.IntLike);
+  get pll_posmult(): number; set pll_posmult(v: $.IntLike);
+  get pll_negmult(): number; set pll_negmult(v: $.IntLike);
+  get pll_clock(): bigint; set pll_clock(v: $.IntLike);
+}
+export const rtc_pll_info: $.StructType<rtc_pll_info> = $layout<rtc_pll_info>('rtc_pll_info', 32, 8, () => ({
+  pll_ctrl: [0, 'i32'], pll_value: [4, 'i32'], pll_max: [8, 'i32'], pll_min: [12, 'i32'],
+  pll_posmult: [16, 'i32'], pll_negmult: [20, 'i32'], pll_clock: [24, 'i64'],
+}));
+
+export interface rtc_param extends $.Struct {
+  get param(): bigint; set param(v: $.Word | boolean); get uvalue(): bigint; set uvalue(v: $.Word | boolean);
+  get svalue(): bigint; set svalue(v: $.IntLike); get ptr(): bigint; set ptr(v: $.Word | boolean);
+  get index(): number; set index(v: $.IntLike); get __pad(): number; set __pad(v: $.IntLike);
+}
+export const rtc_param: $.StructType<rtc_param> = $layout<rtc_param>('rtc_param', 24, 8, () => ({
+  param: [0, 'u64'], uvalue: [8, 'u64'], svalue: [8, 'i64'], ptr: [8, 'u64'], index: [16, 'u32'],
+  __pad: [20, 'u32'],
+}));
+
 export interface user_pt_regs extends $.Struct {
-  get regs(): $.CArray<bigint>; set regs(v: $.Init<$.CArray<bigint>>); get sp(): bigint; set sp(v: $.Word);
-  get pc(): bigint; set pc(v: $.Word); get pstate(): bigint; set pstate(v: $.Word);
+  get regs(): $.CArray<bigint>; set regs(v: $.Init<$.CArray<bigint>>);
+  get sp(): bigint; set sp(v: $.Word | boolean); get pc(): bigint; set pc(v: $.Word | boolean);
+  get pstate(): bigint; set pstate(v: $.Word | boolean);
 }
 export const user_pt_regs: $.StructType<user_pt_regs> = $pick(undefined, $layout<user_pt_regs>('user_pt_regs', 272, 8, () => ({
   regs: [0, ['u64', 31]], sp: [248, 'u64'], pc: [256, 'u64'], pstate: [264, 'u64'],
 })));
 
 export interface user_fpsimd_state extends $.Struct {
-  get vregs(): $.CArray<bigint>; set vregs(v: $.Init<$.CArray<bigint>>); fpsr: number; fpcr: number;
+  get vregs(): $.CArray<bigint>; set vregs(v: $.Init<$.CArray<bigint>>);
+  get fpsr(): number; set fpsr(v: $.IntLike); get fpcr(): number; set fpcr(v: $.IntLike);
   get __reserved(): $.CArray<number>; set __reserved(v: $.Init<$.CArray<number>>);
 }
 export const user_fpsimd_state: $.StructType<user_fpsimd_state> = $pick(undefined, $layout<user_fpsimd_state>('user_fpsimd_state', 528, 16, () => ({
@@ -1938,9 +3155,10 @@ export const user_fpsimd_state: $.StructType<user_fpsimd_state> = $pick(undefine
 })));
 
 export interface user_hwdebug_state extends $.Struct {
-  dbg_info: number; pad: number;
+  get dbg_info(): number; set dbg_info(v: $.IntLike); get pad(): number; set pad(v: $.IntLike);
   dbg_regs: $.CArray<$.Struct & {
-    get addr(): bigint; set addr(v: $.Word); ctrl: number; pad: number;
+    get addr(): bigint; set addr(v: $.Word | boolean); get ctrl(): number; set ctrl(v: $.IntLike);
+    get pad(): number; set pad(v: $.IntLike);
   }>;
 }
 export const user_hwdebug_state: $.StructType<user_hwdebug_state> = $pick(undefined, $layout<user_hwdebug_state>('user_hwdebug_state', 264, 8, () => ({
@@ -1951,7 +3169,9 @@ export const user_hwdebug_state: $.StructType<user_hwdebug_state> = $pick(undefi
 })));
 
 export interface user_sve_header extends $.Struct {
-  size: number; max_size: number; vl: number; max_vl: number; flags: number; __reserved: number;
+  get size(): number; set size(v: $.IntLike); get max_size(): number; set max_size(v: $.IntLike);
+  get vl(): number; set vl(v: $.IntLike); get max_vl(): number; set max_vl(v: $.IntLike);
+  get flags(): number; set flags(v: $.IntLike); get __reserved(): number; set __reserved(v: $.IntLike);
 }
 export const user_sve_header: $.StructType<user_sve_header> = $pick(undefined, $layout<user_sve_header>('user_sve_header', 16, 4, () => ({
   size: [0, 'u32'], max_size: [4, 'u32'], vl: [8, 'u16'], max_vl: [10, 'u16'], flags: [12, 'u16'],
@@ -1959,31 +3179,32 @@ export const user_sve_header: $.StructType<user_sve_header> = $pick(undefined, $
 })));
 
 export interface user_pac_mask extends $.Struct {
-  get data_mask(): bigint; set data_mask(v: $.Word); get insn_mask(): bigint; set insn_mask(v: $.Word);
+  get data_mask(): bigint; set data_mask(v: $.Word | boolean);
+  get insn_mask(): bigint; set insn_mask(v: $.Word | boolean);
 }
 export const user_pac_mask: $.StructType<user_pac_mask> = $pick(undefined, $layout<user_pac_mask>('user_pac_mask', 16, 8, () => ({
   data_mask: [0, 'u64'], insn_mask: [8, 'u64'],
 })));
 
 export interface user_pac_address_keys extends $.Struct {
-  get apiakey(): bigint; set apiakey(v: number | bigint);
-  get apibkey(): bigint; set apibkey(v: number | bigint);
-  get apdakey(): bigint; set apdakey(v: number | bigint);
-  get apdbkey(): bigint; set apdbkey(v: number | bigint);
+  get apiakey(): bigint; set apiakey(v: $.IntLike); get apibkey(): bigint; set apibkey(v: $.IntLike);
+  get apdakey(): bigint; set apdakey(v: $.IntLike); get apdbkey(): bigint; set apdbkey(v: $.IntLike);
 }
 export const user_pac_address_keys: $.StructType<user_pac_address_keys> = $pick(undefined, $layout<user_pac_address_keys>('user_pac_address_keys', 64, 16, () => ({
   apiakey: [0, 'u128'], apibkey: [16, 'u128'], apdakey: [32, 'u128'], apdbkey: [48, 'u128'],
 })));
 
 export interface user_pac_generic_keys extends $.Struct {
-  get apgakey(): bigint; set apgakey(v: number | bigint);
+  get apgakey(): bigint; set apgakey(v: $.IntLike);
 }
 export const user_pac_generic_keys: $.StructType<user_pac_generic_keys> = $pick(undefined, $layout<user_pac_generic_keys>('user_pac_generic_keys', 16, 16, () => ({
   apgakey: [0, 'u128'],
 })));
 
 export interface user_za_header extends $.Struct {
-  size: number; max_size: number; vl: number; max_vl: number; flags: number; __reserved: number;
+  get size(): number; set size(v: $.IntLike); get max_size(): number; set max_size(v: $.IntLike);
+  get vl(): number; set vl(v: $.IntLike); get max_vl(): number; set max_vl(v: $.IntLike);
+  get flags(): number; set flags(v: $.IntLike); get __reserved(): number; set __reserved(v: $.IntLike);
 }
 export const user_za_header: $.StructType<user_za_header> = $pick(undefined, $layout<user_za_header>('user_za_header', 16, 4, () => ({
   size: [0, 'u32'], max_size: [4, 'u32'], vl: [8, 'u16'], max_vl: [10, 'u16'], flags: [12, 'u16'],
