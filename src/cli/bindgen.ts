@@ -7,7 +7,9 @@ import { statIfPossible } from '../shared/util/files';
 import { UserError } from '../shared/util/user-error';
 import { emit } from '../tools/bindgen/emit';
 import { inspectHeaders } from '../tools/bindgen/inspect';
+import { adviceOnRawHeaders } from '../tools/bindgen/raw-headers';
 import type { Options } from './flags/commands';
+import { warn } from './warn';
 
 /** As `#include "..."` would find it, except that -I comes before the working directory. */
 function locate(header: string, folders: string[]): string {
@@ -29,7 +31,16 @@ export async function main({ paths, ...values }: Options<'bindgen'>): Promise<nu
 
   const headers = paths.map((header) => locate(header, include));
   const flags = [...include.flatMap((dir) => ['-I', dir]), ...define.flatMap((macro) => ['-D', macro])];
-  const targets = cc.map((compiler) => inspectHeaders(headers, compiler, flags));
+  const advice = adviceOnRawHeaders(include, headers);
+  const targets = cc.map((compiler) => {
+    try {
+      return inspectHeaders(headers, compiler, flags);
+    } catch (error) {
+      throw advice && error instanceof UserError ? new UserError(`${error.message}\n${advice}`) : error;
+    }
+  });
+  // Some do compile, but with the machine's own headers around them.
+  if (advice) warn(`warning: ${advice}`);
   if (new Set(targets.map(({ architecture }) => architecture)).size < targets.length) {
     throw new UserError('each --cc must build for a different architecture');
   }
