@@ -1,7 +1,9 @@
 // The few functions for which libc is more than a system call.
 #include <arpa/inet.h>
+#include <fcntl.h>
 #include <grp.h>
 #include <sys/auxv.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 
 #include <cstring>
@@ -11,9 +13,9 @@
 namespace ktest {
 namespace {
 
-// The kernel changes the ids of one thread, and libc those of all.
-int SetIds(long number, uint64_t first, uint64_t second, uint64_t third) {
+int CallLibc(long number, uint64_t first, uint64_t second, uint64_t third, uint64_t fourth) {
   switch (number) {
+    // The kernel changes the ids of one thread, and libc those of all.
     case SYS_setuid:
       return setuid(first);
     case SYS_setgid:
@@ -28,14 +30,20 @@ int SetIds(long number, uint64_t first, uint64_t second, uint64_t third) {
       return setresgid(first, second, third);
     case SYS_setgroups:
       return setgroups(first, reinterpret_cast<gid_t*>(second));
+    // These calls take no flags, and libc makes up for that.
+    case SYS_faccessat:
+      return faccessat(first, reinterpret_cast<char*>(second), third, fourth);
+    case SYS_fchmodat:
+      return fchmodat(first, reinterpret_cast<char*>(second), third, fourth);
   }
   errno = ENOSYS;
   return -1;
 }
 
-Napi::Value JsSetIds(const Napi::CallbackInfo& info) {
+Napi::Value JsCallLibc(const Napi::CallbackInfo& info) {
   auto word = [&](size_t index) { return WordOf(info.Env(), info[index]); };
-  return Napi::Number::New(info.Env(), SetIds(word(0), word(1), word(2), word(3)) < 0 ? -errno : 0);
+  int result = CallLibc(word(0), word(1), word(2), word(3), word(4));
+  return Napi::Number::New(info.Env(), result < 0 ? -errno : 0);
 }
 
 Napi::Value JsStrerror(const Napi::CallbackInfo& info) {
@@ -60,6 +68,10 @@ Napi::Value JsParseAddress(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), result < 0 ? -errno : result);
 }
 
+Napi::Value JsParseLooseAddress(const Napi::CallbackInfo& info) {
+  return Napi::Number::New(info.Env(), inet_addr(BytesOf(info[0]).c_str()));
+}
+
 Napi::Value JsFormatAddress(const Napi::CallbackInfo& info) {
   char text[INET6_ADDRSTRLEN];
   if (!inet_ntop(IntArgument(info, 0), PointerArgument<void>(info, 1), text, sizeof text))
@@ -74,8 +86,9 @@ void ExportLibc(Napi::Object exports) {
   Export(exports, "sysconf", JsSysconf);
   Export(exports, "getauxval", JsGetauxval);
   Export(exports, "parseAddress", JsParseAddress);
+  Export(exports, "parseLooseAddress", JsParseLooseAddress);
   Export(exports, "formatAddress", JsFormatAddress);
-  Export(exports, "setIds", JsSetIds);
+  Export(exports, "callLibc", JsCallLibc);
 }
 
 }  // namespace ktest

@@ -65,6 +65,8 @@ export function bits(value: IntLike, name: string): Int {
   return typeof value === 'number' && (value | 0) === value ? value >>> 0 : long(value, name);
 }
 
+export const isNull = (pointer: unknown): boolean => pointer === null || pointer === 0 || pointer === 0n;
+
 export function viewOf(value: unknown): ArrayBufferView | undefined {
   const view = ArrayBuffer.isView(value) ? value : (value as Struct | null | undefined)?.[BYTES];
   return ArrayBuffer.isView(view) ? view : undefined;

@@ -6,7 +6,13 @@ import { type IntLike, input, int, long, output } from '../arguments';
 import { call } from '../call';
 import type { Word } from '../struct';
 
-/** `timeout` is a timespec, null, or the count that some operations take in its place. */
+/**
+ * `long futex(uint32_t *uaddr, int op, uint32_t val, const struct timespec *timeout, uint32_t *uaddr2,
+ * uint32_t val3)`
+ *
+ * `timeout` is a timespec, null, or the count that some operations take in its place.
+ * @see [futex(2)](https://man7.org/linux/man-pages/man2/futex.2.html)
+ */
 export function futex(
   uaddr: Word,
   op: IntLike,
@@ -26,6 +32,11 @@ export function futex(
   );
 }
 
+/**
+ * `long futex_waitv(struct futex_waitv *waiters, unsigned int nr_futexes, unsigned int flags,
+ * const struct timespec *timeout, clockid_t clockid)`
+ * @see [futex_waitv(2)](https://man7.org/linux/man-pages/man2/futex_waitv.2.html)
+ */
 export function futex_waitv(
   waiters: Word,
   nr_futexes: IntLike,
@@ -43,11 +54,20 @@ export function futex_waitv(
   );
 }
 
-/** The kernel goes on using `head`, so keep it, or put it in a mapping. */
+/**
+ * `long set_robust_list(struct robust_list_head *head, size_t size)`
+ *
+ * The kernel goes on using `head`, so keep it, or put it in a mapping.
+ * @see [set_robust_list(2)](https://man7.org/linux/man-pages/man2/set_robust_list.2.html)
+ */
 export function set_robust_list(head: Word, size: IntLike): number {
   return call(C.SYS_set_robust_list, output(head, 'head'), long(size, 'size'));
 }
 
+/**
+ * `long get_robust_list(int pid, struct robust_list_head **head_ptr, size_t *sizep)`
+ * @see [get_robust_list(2)](https://man7.org/linux/man-pages/man2/get_robust_list.2.html)
+ */
 export function get_robust_list(pid: IntLike, head_ptr: Word, sizep: Word): number {
   return call(
     C.SYS_get_robust_list,

@@ -10,11 +10,20 @@ import { bytesOf, type Pointer, type Word } from '../struct';
 /** What `mmap` returns on failure, like every other call. */
 export const MAP_FAILED = -1;
 
+/**
+ * `int getpagesize(void)`
+ * @see [getpagesize(2)](https://man7.org/linux/man-pages/man2/getpagesize.2.html)
+ */
 export function getpagesize(): number {
   return native.pageSize;
 }
 
-/** Returns the address. `memoryAt` gives a view of it. */
+/**
+ * `void *mmap(void *addr, size_t length, int prot, int flags, int fd, off_t offset)`
+ *
+ * Returns the address. `memoryAt` gives a view of it.
+ * @see [mmap(2)](https://man7.org/linux/man-pages/man2/mmap.2.html)
+ */
 export function mmap<Address extends Word>(
   addr: Address,
   length: IntLike,
@@ -28,6 +37,10 @@ export function mmap<Address extends Word>(
   return addressFrom(addr, callWide(C.SYS_mmap, ...where, ...how));
 }
 
+/**
+ * `void *mremap(void *old_address, size_t old_size, size_t new_size, int flags, void *new_address)`
+ * @see [mremap(2)](https://man7.org/linux/man-pages/man2/mremap.2.html)
+ */
 export function mremap<Address extends Word, Target extends Word = null>(
   old_address: Address,
   old_size: IntLike,
@@ -53,60 +66,117 @@ function addressFrom<Address>(hint: unknown, result: Int): Result<Address> {
   return result as Result<Address>;
 }
 
+/**
+ * `int munmap(void *addr, size_t length)`
+ * @see [munmap(2)](https://man7.org/linux/man-pages/man2/munmap.2.html)
+ */
 export function munmap(addr: Word, length: IntLike): number {
   return call(C.SYS_munmap, output(addr, 'addr'), long(length, 'length'));
 }
 
+/**
+ * `int mprotect(void *addr, size_t length, int prot)`
+ * @see [mprotect(2)](https://man7.org/linux/man-pages/man2/mprotect.2.html)
+ */
 export function mprotect(addr: Word, length: IntLike, prot: IntLike): number {
   return call(C.SYS_mprotect, output(addr, 'addr'), long(length, 'length'), bits(prot, 'prot'));
 }
 
+/**
+ * `int madvise(void *addr, size_t length, int advice)`
+ * @see [madvise(2)](https://man7.org/linux/man-pages/man2/madvise.2.html)
+ */
 export function madvise(addr: Word, length: IntLike, advice: IntLike): number {
   return call(C.SYS_madvise, output(addr, 'addr'), long(length, 'length'), int(advice, 'advice'));
 }
 
+/**
+ * `int msync(void *addr, size_t length, int flags)`
+ * @see [msync(2)](https://man7.org/linux/man-pages/man2/msync.2.html)
+ */
 export function msync(addr: Word, length: IntLike, flags: IntLike): number {
   return call(C.SYS_msync, output(addr, 'addr'), long(length, 'length'), int(flags, 'flags'));
 }
 
+/**
+ * `int mincore(void *addr, size_t length, unsigned char *vec)`
+ * @see [mincore(2)](https://man7.org/linux/man-pages/man2/mincore.2.html)
+ */
 export function mincore(addr: Word, length: IntLike, vec: Word): number {
   const size = BigInt.asIntN(64, BigInt(long(length, 'length')));
   const pages = Math.ceil(Number(size) / native.pageSize);
   return call(C.SYS_mincore, output(addr, 'addr'), size, output(vec, 'vec', pages));
 }
 
+/**
+ * `int mlock(const void *addr, size_t length)`
+ * @see [mlock(2)](https://man7.org/linux/man-pages/man2/mlock.2.html)
+ */
 export function mlock(addr: Word, length: IntLike): number {
   return call(C.SYS_mlock, output(addr, 'addr'), long(length, 'length'));
 }
 
+/**
+ * `int mlock2(const void *addr, size_t length, unsigned int flags)`
+ * @see [mlock2(2)](https://man7.org/linux/man-pages/man2/mlock2.2.html)
+ */
 export function mlock2(addr: Word, length: IntLike, flags: IntLike): number {
   return call(C.SYS_mlock2, output(addr, 'addr'), long(length, 'length'), int(flags, 'flags'));
 }
 
+/**
+ * `int munlock(const void *addr, size_t length)`
+ * @see [munlock(2)](https://man7.org/linux/man-pages/man2/munlock.2.html)
+ */
 export function munlock(addr: Word, length: IntLike): number {
   return call(C.SYS_munlock, output(addr, 'addr'), long(length, 'length'));
 }
 
+/**
+ * `int mlockall(int flags)`
+ * @see [mlockall(2)](https://man7.org/linux/man-pages/man2/mlockall.2.html)
+ */
 export function mlockall(flags: IntLike): number {
   return call(C.SYS_mlockall, int(flags, 'flags'));
 }
 
+/**
+ * `int munlockall(void)`
+ * @see [munlockall(2)](https://man7.org/linux/man-pages/man2/munlockall.2.html)
+ */
 export function munlockall(): number {
   return call(C.SYS_munlockall);
 }
 
+/**
+ * `int mseal(void *addr, size_t length, unsigned long flags)`
+ * @see [mseal(2)](https://man7.org/linux/man-pages/man2/mseal.2.html)
+ */
 export function mseal(addr: Word, length: IntLike, flags: IntLike): number {
   return call(C.SYS_mseal, output(addr, 'addr'), long(length, 'length'), bits(flags, 'flags'));
 }
 
+/**
+ * `int memfd_create(const char *name, unsigned int flags)`
+ * @see [memfd_create(2)](https://man7.org/linux/man-pages/man2/memfd_create.2.html)
+ */
 export function memfd_create(name: Pointer, flags: IntLike): number {
   return call(C.SYS_memfd_create, input(name, 'name'), int(flags, 'flags'));
 }
 
+/**
+ * `int userfaultfd(int flags)`
+ * @see [userfaultfd(2)](https://man7.org/linux/man-pages/man2/userfaultfd.2.html)
+ */
 export function userfaultfd(flags: IntLike): number {
   return call(C.SYS_userfaultfd, int(flags, 'flags'));
 }
 
+/**
+ * `ssize_t process_vm_readv(pid_t pid, const struct iovec *local_iov, unsigned long liovcnt,
+ * const struct iovec *remote_iov, unsigned long riovcnt, unsigned long flags)`
+ * @see [process_vm_readv(2)](https://man7.org/linux/man-pages/man2/process_vm_readv.2.html)
+ */
 export function process_vm_readv(
   pid: IntLike,
   local_iov: Word,
@@ -126,6 +196,11 @@ export function process_vm_readv(
   );
 }
 
+/**
+ * `ssize_t process_vm_writev(pid_t pid, const struct iovec *local_iov, unsigned long liovcnt,
+ * const struct iovec *remote_iov, unsigned long riovcnt, unsigned long flags)`
+ * @see [process_vm_writev(2)](https://man7.org/linux/man-pages/man2/process_vm_writev.2.html)
+ */
 export function process_vm_writev(
   pid: IntLike,
   local_iov: Word,
@@ -145,7 +220,12 @@ export function process_vm_writev(
   );
 }
 
-/** Copies upwards, byte by byte. A fault runs its `sigaction` handler, which may mend the mapping and return. */
+/**
+ * `void *memcpy(void *dest, const void *src, size_t n)`
+ *
+ * Copies upwards, byte by byte. A fault runs its `sigaction` handler, which may mend the mapping and return.
+ * @see [memcpy(3)](https://man7.org/linux/man-pages/man3/memcpy.3.html)
+ */
 export function memcpy(dest: Word, src: Pointer, n: IntLike): void {
   native.copy(output(dest, 'dest', n), input(src, 'src', n), natural(n, 'n'));
 }

@@ -8,9 +8,28 @@ import { bytesOf, type Memory } from '../struct';
 
 const roundUp = (length: IntLike, step: number): number => Math.ceil(int(length, 'length') / step) * step;
 
+/**
+ * `int NLMSG_ALIGN(size_t length)`
+ * @see [netlink(3)](https://man7.org/linux/man-pages/man3/netlink.3.html)
+ */
 export const NLMSG_ALIGN = (length: IntLike): number => roundUp(length, C.NLMSG_ALIGNTO);
+
+/**
+ * `int NLMSG_LENGTH(size_t length)`
+ * @see [netlink(3)](https://man7.org/linux/man-pages/man3/netlink.3.html)
+ */
 export const NLMSG_LENGTH = (length: IntLike): number => C.NLMSG_HDRLEN + int(length, 'length');
+
+/**
+ * `int NLMSG_SPACE(size_t length)`
+ * @see [netlink(3)](https://man7.org/linux/man-pages/man3/netlink.3.html)
+ */
 export const NLMSG_SPACE = (length: IntLike): number => NLMSG_ALIGN(NLMSG_LENGTH(length));
+
+/**
+ * `int NLA_ALIGN(size_t length)`
+ * @see [netlink(7)](https://man7.org/linux/man-pages/man7/netlink.7.html)
+ */
 export const NLA_ALIGN = (length: IntLike): number => roundUp(length, C.NLA_ALIGNTO);
 
 type Part = Memory | string;

@@ -15,7 +15,12 @@ type Peek = typeof C.PTRACE_PEEKTEXT | typeof C.PTRACE_PEEKDATA | typeof C.PTRAC
 const operand = (value: Word | boolean, name: string): Register =>
   output(typeof value === 'boolean' ? Number(value) : value, name);
 
-/** As in libc, a PEEK request returns the word, here as a signed bigint, and sets `errno()` to 0 on success. */
+/**
+ * `long ptrace(enum __ptrace_request op, pid_t pid, void *addr, void *data)`
+ *
+ * As in libc, a PEEK request returns the word, here as a signed bigint, and sets `errno()` to 0 on success.
+ * @see [ptrace(2)](https://man7.org/linux/man-pages/man2/ptrace.2.html)
+ */
 export function ptrace<Op extends IntLike>(
   op: Op,
   pid: IntLike = 0,

@@ -173,10 +173,13 @@ function structCodec(type: Class): Codec {
   return layout.codec;
 }
 
+const specialCodecs = new WeakSet<object>();
+
 export function codecOf(type: FieldType, where: string): Codec {
   if (typeof type === 'string' && Object.hasOwn(scalars, type)) return scalars[type];
   if (Array.isArray(type)) return arrayCodec(codecOf(type[0], where), type[1], where);
   if (isClass(type)) return structCodec(type);
+  if (specialCodecs.has(type as object)) return type as unknown as Codec;
   const known = Object.keys(scalars).join(' ');
   throw new TypeError(`${where}: ${show(type)} is not a struct type, [type, length] or one of ${known}`);
 }
@@ -190,6 +193,19 @@ export function structType<T extends Struct>(
   const type = class extends Instance {};
   type[LAYOUT] = { name, size, align, place };
   return Object.defineProperty(type, 'name', { value: name }) as unknown as StructType<T>;
+}
+
+/** The same layout, with one field read and written in a way of its own. */
+export function withCodec<T extends Struct>(
+  type: SomeStructType,
+  field: string,
+  codec: Codec,
+): StructType<T> {
+  specialCodecs.add(codec);
+  return structType(type.name, type.size, type.align, () => {
+    const placements = placementsOf(type);
+    return { ...placements, [field]: [placements[field][0], codec as unknown as FieldType] };
+  });
 }
 
 export function placementsOf(type: SomeStructType): Placements {

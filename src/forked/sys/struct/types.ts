@@ -31,11 +31,26 @@ export type Word = number | bigint | Memory | null;
 /** What a pointer field takes. A string is copied, with a NUL at its end. */
 export type Pointer = Word | string;
 
+/** The members of libc's `epoll_data_t`. */
+export interface EpollData {
+  get ptr(): bigint;
+  set ptr(value: Pointer);
+  get fd(): number;
+  set fd(value: IntLike);
+  get u32(): number;
+  set u32(value: IntLike);
+  get u64(): bigint;
+  set u64(value: Word | boolean);
+}
+
 /** What may be stored in a field that reads as `T`. Whatever it leaves out becomes zero. */
 export type Init<T> = T extends number
   ? IntLike
   : T extends bigint
-    ? Pointer | boolean
+    ?
+        | Pointer
+        | boolean
+        | (T extends EpollData ? { [Name in keyof EpollData]?: Init<EpollData[Name]> } : never)
     : T extends Bytes
       ? string | Memory | readonly number[]
       : T extends CArray<infer Element>
