@@ -1,16 +1,11 @@
 // Gathers an installed package with all that it depends on.
 
 import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { findUpwards } from '../../shared/util/find-upwards';
 import { readTextFile } from '../../shared/util/text-file';
 import { UserError } from '../../shared/util/user-error';
 import type { FileSet } from './file-set';
-
-/** The nearest `name` in `folder` or above it. */
-export function findUpwards(folder: string, name: string): string | undefined {
-  if (existsSync(join(folder, name))) return join(folder, name);
-  return folder === '/' ? undefined : findUpwards(dirname(folder), name);
-}
 
 export function dependenciesOf(folder: string): string[] {
   const path = join(folder, 'package.json');

@@ -6,13 +6,16 @@ import { basename, dirname, isAbsolute, join, parse, resolve } from 'node:path';
 import { type BuildFailure, build, type Plugin } from 'esbuild';
 import { isScript } from '../../runner/programs/recognize';
 import { displayPath } from '../../runner/sources';
+import { resolvePackageSource } from '../../shared/loader/package-source';
 import { isPath, isTypeScript, resolveAsRequire, resolvePath } from '../../shared/loader/resolve';
 import { ownEntryPoint } from '../../shared/loader/running-copy';
+import { expandAlias, pathSettings } from '../../shared/loader/tsconfig-paths';
 import { isFile } from '../../shared/util/files';
+import { findUpwards } from '../../shared/util/find-upwards';
 import { readTextFile } from '../../shared/util/text-file';
 import { UserError } from '../../shared/util/user-error';
 import type { FileSet } from './file-set';
-import { findUpwards, packageGatherer } from './packages';
+import { packageGatherer } from './packages';
 
 /** Also those inside a case, which no load on this machine would reach. */
 async function importsOf(path: string, contents: string): Promise<Set<string>> {
@@ -81,8 +84,13 @@ export async function gatherSources(
     if (isBuiltin(specifier) || ownEntryPoint(specifier)) return;
     if (isAbsolute(specifier) || specifier.startsWith('file:'))
       return 'is an absolute path, so the target must have it there';
+    // The target follows `paths` as this machine does.
+    for (const path of pathSettings(specifier, importer)?.files ?? []) set.add(path);
+    const alias = expandAlias(specifier, importer);
+    if (alias) specifier = alias;
     const found =
-      (isPath(specifier) && resolvePath(specifier, importer)) || resolveAsRequire(specifier, importer);
+      (isPath(specifier) ? resolvePath(specifier, importer) : resolvePackageSource(specifier, importer)) ??
+      resolveAsRequire(specifier, importer);
     const packageName = /^(?:@[^/]+\/)?[^./#][^/]*/.exec(specifier)?.[0];
     if (packageName && gatherPackage(packageName, dirname(importer)) && !(found && isTypeScript(found)))
       return;
