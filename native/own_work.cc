@@ -153,15 +153,11 @@ TestCall::~TestCall() {
   if (record_ && record_ == OwnRecord()) record_->explaining--;
 }
 
-int64_t InvokeForTest(const Call& call) {
-  int64_t result = (TestCall(call), Invoke(call));
-  if (result < 0) return result;
-  uint32_t number = call.number;
-  if (number == SYS_wait4 || number == SYS_waitid) NoteWait(call, result);
-  if (number != SYS_prctl && number != SYS_seccomp) return result;
-  if (Confined(call, result)) NoteConfined();
-  if (NoteRestriction(call)) PublishRestrictions();
-  return result;
+void NoteResult(const Call& call, int64_t result) {
+  if (result < 0) return;
+  if (call.number == SYS_wait4 || call.number == SYS_waitid) NoteWait(call, result);
+  if ((call.number == SYS_prctl || call.number == SYS_seccomp) && NoteRestriction(call))
+    PublishRestrictions();
 }
 
 OwnWork::OwnWork(const char* what) : token_(Begin(what, false)) {}

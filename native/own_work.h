@@ -24,8 +24,8 @@ class TestCall {
   WorkRecord* record_ = nullptr;
 };
 
-// Makes such a call, and takes note of a filter that it installs or a dead child that it finds.
-int64_t InvokeForTest(const Call& call);
+// Takes note of a filter that such a call has installed, or a dead child that it has found.
+void NoteResult(const Call& call, int64_t result);
 
 // Lives while ktest makes calls that the test did not ask for. `what` is for the message.
 class OwnWork {
