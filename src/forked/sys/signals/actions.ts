@@ -4,6 +4,7 @@ import C = require('../generated');
 
 import { isMainThread } from 'node:worker_threads';
 import { Slot } from '../../../shared/protocol';
+import { installedHandlers } from '../../checks/kinds';
 import { inJob } from '../../runtime/journal';
 import { type Int, int, long, refuse, viewOf } from '../arguments';
 import { atEnd } from '../concurrency/hooks';
@@ -63,6 +64,7 @@ function decode(signum: number, [address, flags, mask]: BigUint64Array): Require
 function remember(signum: number, handler: SignalHandler | Int, flags: bigint): void {
   if (typeof handler === 'function') {
     handlers.set(signum, handler);
+    installedHandlers.add(handler);
     caught.set(signum, (flags & BigInt(C.SA_SIGINFO)) !== 0n);
     atEnd(native.runQueuedHandlers);
   } else {
