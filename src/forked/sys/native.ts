@@ -15,13 +15,7 @@ export enum Delivery {
 
 interface Addon {
   forkingSyscall(sharesDescriptors: boolean, number: number, ...args: Word[]): number;
-  setIds(number: number, ...args: Word[]): number;
   strerror(number: number): string;
-  /** Null for a limit that does not exist. */
-  sysconf(name: number): number | null;
-  getauxval(type: number): bigint | null;
-  parseAddress(family: number, text: string, address: Word): number;
-  formatAddress(family: number, address: Word): string | null;
 
   readonly pageSize: number;
   bufferAt(address: bigint, length: number): ArrayBuffer;
