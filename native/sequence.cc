@@ -5,6 +5,7 @@
 #include <atomic>
 
 #include "journal.h"
+#include "probes.h"
 #include "syscall.h"
 
 namespace ktest {
@@ -25,35 +26,45 @@ struct Sequence {
   Step* steps() { return reinterpret_cast<Step*>(this + 1); }
 };
 
-void Run(Sequence& sequence, bool in_this_process) {
+// Returns whether a filter or a tracer has begun to watch the task.
+bool Run(Sequence& sequence, Probes* probes, bool in_this_process) {
+  bool watched = false;
   Step* steps = sequence.steps();
   for (uint64_t index = 0; index < sequence.length; index++) {
     Call call = steps[index].call;
     for (int i = 0; i < 6; i++) {
       if (steps[index].references >> i & 1) call.arguments[i] = steps[call.arguments[i]].result;
     }
-    steps[index].result = Invoke(call);
+    steps[index].result = InvokeProbed(call, probes);
     sequence.returned = index + 1;
     if (in_this_process && Confined(call, steps[index].result)) NoteConfined();
+    if (steps[index].result >= 0 && StartsWatching(call)) watched = true;
+    if (watched && in_this_process) NoteWatched();
   }
+  return watched;
 }
 
 template <bool kIsThread>
 int RunAndExit(void* sequence) {
-  Run(*static_cast<Sequence*>(sequence), kIsThread);
+  Probes probes;
+  probes.StartInChild();
+  if (!Run(*static_cast<Sequence*>(sequence), &probes, kIsThread)) probes.Stop();
   // Strict seccomp allows this one, and not exit_group.
   return Invoke({SYS_exit, {}});
 }
 
 void JsRunSequence(const Napi::CallbackInfo& info) {
-  Run(*PointerArgument<Sequence>(info, 0), true);
+  Run(*PointerArgument<Sequence>(info, 0), Probes::OfThread(), true);
 }
 
 Napi::Value JsCloneSequence(const Napi::CallbackInfo& info) {
   int flags = WordOf(info.Env(), info[2]);
-  int pid = clone(flags & CLONE_THREAD ? RunAndExit<true> : RunAndExit<false>, PointerArgument<void>(info, 1),
-                  flags, PointerArgument<void>(info, 0), PointerArgument<pid_t>(info, 3), nullptr,
-                  PointerArgument<pid_t>(info, 4));
+  void *sequence = PointerArgument<void>(info, 0), *stack = PointerArgument<void>(info, 1);
+  pid_t *parent_tid = PointerArgument<pid_t>(info, 3), *child_tid = PointerArgument<pid_t>(info, 4);
+  ProbedClone probed;
+  int pid = clone(flags & CLONE_THREAD ? RunAndExit<true> : RunAndExit<false>, stack, flags, sequence,
+                  parent_tid, nullptr, child_tid);
+  probed.Returned(pid);
   return Napi::Number::New(info.Env(), pid < 0 ? -errno : pid);
 }
 

@@ -7,6 +7,7 @@
 #include "dontfork.h"
 #include "fork.h"
 #include "journal.h"
+#include "probes.h"
 #include "signals.h"
 #include "wakeups.h"
 
@@ -31,6 +32,7 @@ napi_value ResultToJs(napi_env env, int64_t result) {
 }
 
 // Plain Node-API, as this is the path whose cost is benchmarked.
+template <bool kIsOfTest>
 napi_value JsSyscall(napi_env env, napi_callback_info info) {
   napi_value values[kWords];
   size_t count = kWords;
@@ -42,8 +44,9 @@ napi_value JsSyscall(napi_env env, napi_callback_info info) {
   if (call.number == kCloseRange) HoldWakeups(LoopOf(env));
   SignalWindow window;
   if (window.HandlerThrew()) return nullptr;
-  int64_t result = Invoke(call);
+  int64_t result = InvokeProbed(call, kIsOfTest ? Probes::OfThread() : nullptr);
   if (Confined(call, result)) NoteConfined();
+  if (result >= 0 && StartsWatching(call)) NoteWatched();
   window.Close();
   return ResultToJs(env, result);
 }
@@ -53,7 +56,9 @@ Napi::Value JsForkingSyscall(const Napi::CallbackInfo& info) {
   Call call = {WordOf(info.Env(), info[1]), {}};
   for (size_t i = 0; i < 6; i++) call.arguments[i] = WordOf(info.Env(), info[i + 2]);
   KeepHeapAcrossFork();
+  ProbedClone probed;
   int64_t result = Invoke(call);
+  probed.Returned(result);
   if (result == 0) AfterTestFork(info.Env(), info[0].ToBoolean());
   return Napi::Number::New(info.Env(), result);
 }
@@ -83,8 +88,10 @@ uint64_t WordOf(napi_env env, napi_value value) {
 
 void ExportSyscall(Napi::Object exports) {
   napi_value function;
-  napi_create_function(exports.Env(), "syscall", NAPI_AUTO_LENGTH, JsSyscall, nullptr, &function);
+  napi_create_function(exports.Env(), "syscall", NAPI_AUTO_LENGTH, JsSyscall<true>, nullptr, &function);
   exports.Set("syscall", function);
+  napi_create_function(exports.Env(), "ownSyscall", NAPI_AUTO_LENGTH, JsSyscall<false>, nullptr, &function);
+  exports.Set("ownSyscall", function);
   Export(exports, "forkingSyscall", JsForkingSyscall);
 }
 

@@ -1,5 +1,6 @@
 // One attempt at a declared case: its own process, then `teardownParent`, inside the state that it asked for.
 
+import type { ProbeSettings } from '../shared/probes';
 import type { JobCommand } from '../shared/protocol';
 import { prepareCaseState } from './case-state';
 import type { FileProcess } from './processes/file-process';
@@ -8,9 +9,14 @@ import { runJob } from './processes/run-job';
 import type { Run } from './run-case';
 import { judge, type Verdict, withIncidents } from './verdict';
 
+function collectorFor({ coverage, coverageDiff }: ProbeSettings) {
+  if (!coverage && !coverageDiff) return undefined;
+  return new (require('./coverage') as typeof import('./coverage')).Collector();
+}
+
 /** `isLast` says that no further case will be forked from this state of the file process. */
 export async function attemptCase(
-  { session, kernel }: Run,
+  { session, kernel, settings }: Run,
   { forker, cases }: FileProcess,
   index: number,
   log: Log,
@@ -23,10 +29,13 @@ export async function attemptCase(
     runJob(session, forker, command, { seconds, log, test, last, expectedReports: kernel.expected });
 
   const state = prepareCaseState(declared);
-  const given = { index, tmpdir: state.tmpdir, kernelLog: kernel.path };
+  let collector: ReturnType<typeof collectorFor>;
   let verdict: Verdict;
   let unrestored: string[];
   try {
+    collector = collectorFor(settings);
+    const probes = { coverageSocket: collector?.socketPath, firstFault: settings.firstFault };
+    const given = { index, tmpdir: state.tmpdir, kernelLog: kernel.path, ...probes };
     const run = await job({ type: 'case', ...given }, isLast && !declared.hasTeardownParent);
     const snapshot = run.snapshot?.toString('base64');
     const teardownParent = snapshot
@@ -37,6 +46,7 @@ export async function attemptCase(
   } finally {
     unrestored = state.undo();
     for (const text of unrestored) log(note(text, test));
+    collector?.finish(log, test);
   }
   return withIncidents(verdict, unrestored);
 }
