@@ -1,7 +1,9 @@
 // A guest's console: written to the log whole, and kept in part to explain the guest's end.
 
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { faultAfter } from '../shared/fault-text';
 import { kindOfReport } from '../shared/kernel-log/headlines';
+import type { Fault } from '../shared/probes';
 import { systemErrorText } from '../shared/util/text-file';
 import { UserError } from '../shared/util/user-error';
 import { INIT_FAILURE } from './initramfs';
@@ -13,6 +15,8 @@ const LONGEST_LINE = 2000;
 
 export class ConsoleLog {
   #fd?: number;
+  /** Of the boots that are not over, the first writes at once and the others hold their text back. */
+  readonly #boots: { held: string; isOver: boolean }[] = [];
 
   /** Only a path that the user has `chosen` is worth failing for. */
   constructor(
@@ -32,7 +36,31 @@ export class ConsoleLog {
     return this.#fd !== undefined;
   }
 
-  write(text: string): void {
+  /** Keeps one boot's text together, though guests boot side by side. */
+  addBoot(): { write(text: string): void; end(): void } {
+    const boot = { held: '', isOver: false };
+    this.#boots.push(boot);
+    const flush = () => {
+      for (let [first] = this.#boots; first; [first] = this.#boots) {
+        this.#write(first.held);
+        first.held = '';
+        if (!first.isOver) return;
+        this.#boots.shift();
+      }
+    };
+    return {
+      write(text) {
+        boot.held += text;
+        flush();
+      },
+      end() {
+        boot.isOver = true;
+        flush();
+      },
+    };
+  }
+
+  #write(text: string): void {
     try {
       if (this.#fd !== undefined) writeFileSync(this.#fd, text);
     } catch (error) {
@@ -63,9 +91,16 @@ export class ConsoleTail {
   lastWords?: string;
   /** The headline of the first kernel report since the boot began. */
   firstReport?: string;
+  /** Of KUnit, since the boot began. */
+  readonly failedSuites = new Set<string>();
+  #hasKtap = false;
+  /** What `injectFaults` was injecting. */
+  fault?: Fault;
   #lines: string[] = [];
   #hasCrash = false;
   #unfinished = '';
+  /** Gets each line without its time stamp. */
+  onLine?: (text: string) => void;
 
   take(text: string): void {
     const lines = (this.#unfinished + text).split('\n');
@@ -76,7 +111,7 @@ export class ConsoleTail {
   forget(): void {
     this.#lines = [];
     this.#hasCrash = false;
-    this.lastWords = undefined;
+    this.lastWords = this.fault = undefined;
   }
 
   excerpt(): string {
@@ -85,7 +120,12 @@ export class ConsoleTail {
 
   #takeLine(line: string): void {
     const text = withoutStamp(line);
+    this.onLine?.(text);
+    this.#hasKtap ||= text === 'KTAP version 1';
+    const suite = this.#hasKtap && /^not ok \d+ (.+)/.exec(text)?.[1];
+    if (suite && this.failedSuites.size < MOST_LINES) this.failedSuites.add(suite);
     this.hasBanner ||= text.includes('Linux version');
+    this.fault = faultAfter(text, this.fault);
     const crash = kindOfReport(text);
     if (crash) this.firstReport ??= text.trim();
     const fromInit = text.split(INIT_FAILURE)[1];

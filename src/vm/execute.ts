@@ -1,11 +1,13 @@
 // Runs a plan in as many guests as it takes. A case has a verdict only when a guest has sent one, or was lost over it.
 
+import { faultNote } from '../runner/fault-trail';
 import type { Ledger } from '../runner/ledger';
 import type { PlannedFile } from '../runner/plan/discover';
 import { note } from '../runner/processes/job-log';
 import type { Obstacle } from '../runner/verdict';
 import { type Guest, GuestLost } from './guest';
 import { BootFailure, consoleEvents, type Guests } from './guests';
+import type { Kunit } from './kunit';
 
 export type Isolation = 'file' | 'case';
 
@@ -49,17 +51,33 @@ function blame(ledger: Ledger, lost: GuestLost): void {
     }
     for (const event of [...consoleEvents(lost), note(lost.message + shared)])
       log({ ...event, test: declared?.test });
+    if (lost.fault) log(faultNote(lost.fault, declared?.test));
     end({ status: 'fail', reason: lost.message, timedOut: lost.kind === 'hung' || undefined });
   }
 }
 
+const isKunit = ({ cases }: PlannedFile): boolean => cases[0].declared?.kunit !== undefined;
+
 function nextBatch({ waiting }: Ledger, isolation: Isolation | undefined): PlannedFile[] {
-  if (!isolation) return waiting;
   const [file] = waiting;
+  const other = waiting.findIndex((each) => isKunit(each) !== isKunit(file));
+  if (!isolation) return other < 0 ? waiting : waiting.slice(0, other);
   return [isolation === 'file' ? file : { ...file, cases: file.cases.slice(0, 1) }];
 }
 
-export async function executeInGuests(guests: Guests, ledger: Ledger, isolation?: Isolation): Promise<void> {
+function guestsToCome({ waiting }: Ledger, isolation: Isolation): number {
+  const counts = waiting.map((file) =>
+    isKunit(file) ? 0 : file.cases.filter(({ obstacle }) => !obstacle).length,
+  );
+  return counts.reduce((sum, count) => sum + (isolation === 'case' ? count : Math.sign(count)), 0);
+}
+
+export async function executeInGuests(
+  guests: Guests,
+  ledger: Ledger,
+  isolation?: Isolation,
+  kunit?: Kunit,
+): Promise<void> {
   let unbootable: Obstacle | undefined;
   for (let first = ledger.next; first; first = ledger.next) {
     const obstacle = ledger.obstacleTo(first) ?? guests.obstacleTo(first) ?? unbootable;
@@ -69,12 +87,26 @@ export async function executeInGuests(guests: Guests, ledger: Ledger, isolation?
       continue;
     }
     try {
-      await runBatch(await guests.ready(), guests, ledger, nextBatch(ledger, isolation));
+      const files = nextBatch(ledger, isolation);
+      if (kunit && isKunit(files[0])) {
+        await guests.discard();
+        await kunit.run(
+          ledger,
+          files.flatMap(({ cases }) => cases),
+        );
+        continue;
+      }
+      if (isolation) guests.expect(guestsToCome(ledger, isolation));
+      await runBatch(await guests.ready(), guests, ledger, files);
+      // It will serve the next round, if there is one.
+      if (!isolation) continue;
     } catch (error) {
       if (error instanceof GuestLost) blame(ledger, error);
-      else if (error instanceof BootFailure)
+      else if (error instanceof BootFailure) {
         unbootable = { status: 'error', reason: error.reason, log: error.log };
-      else throw error;
+        // One that was to be tried again.
+        for (const { end } of ledger.running.values()) end(unbootable);
+      } else throw error;
     }
     await guests.discard();
   }

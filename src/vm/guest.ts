@@ -2,6 +2,7 @@
 
 import { createInterface } from 'node:readline';
 import type { Session } from '../runner/session';
+import type { Fault } from '../shared/probes';
 import { UserError } from '../shared/util/user-error';
 import { type ConsoleLog, ConsoleTail } from './console';
 import type { Calls, CaseMessage, GuestMessage, HostMessage } from './protocol';
@@ -13,6 +14,7 @@ export class GuestLost extends Error {
     reason: string,
     readonly kind: 'died' | 'hung' | 'interrupted',
     readonly consoleText = '',
+    readonly fault?: Fault,
   ) {
     super(reason);
   }
@@ -39,22 +41,32 @@ export class Guest {
   onCase?: (message: CaseMessage) => void;
   /** Resolves once QEMU is gone. */
   readonly #lost: Promise<GuestLost>;
+  #loss?: GuestLost;
   #verdict?: Pick<GuestLost, 'message' | 'kind'>;
   #open?: { resolve(value: unknown): void; reject(error: unknown): void };
   #silentFor = 0;
+  /** The console's lines that `readConsole` has yet to hand out, once it has been called. */
+  #unread: string[] = [];
+  #onUnread?: () => void;
 
   constructor(
     readonly qemu: Qemu,
     private readonly context: GuestContext,
   ) {
+    const log = context.log.addBoot();
     qemu.console.setEncoding('utf8').on('data', (text: string) => {
-      context.log.write(text.replaceAll('\r', ''));
+      log.write(text.replaceAll('\r', ''));
       this.console.take(text);
     });
     createInterface({ input: qemu.port })
       .on('error', () => {})
       .on('line', (line) => this.#hear(line));
-    this.#lost = qemu.ended.then((how) => this.#explain(how));
+    this.#lost = qemu.ended.then((how) => {
+      log.end();
+      this.#loss = this.#explain(how);
+      this.#onUnread?.();
+      return this.#loss;
+    });
   }
 
   async call<Name extends keyof Calls>(
@@ -72,6 +84,29 @@ export class Guest {
       if (answer instanceof GuestLost) throw answer;
       this.console.forget();
       return answer as ReturnType<Calls[Name]>;
+    } finally {
+      clearInterval(watchdog);
+    }
+  }
+
+  /** Hands `take` the console's lines until it returns something. The next call goes on from there. */
+  async readConsole<T>(take: (line: string) => T | undefined, patience: Patience): Promise<T> {
+    this.console.onLine ??= (line) => {
+      this.#unread.push(line);
+      this.#onUnread?.();
+    };
+    const watchdog = this.#watch(patience);
+    try {
+      for (;;) {
+        for (let line = this.#unread.shift(); line !== undefined; line = this.#unread.shift()) {
+          const result = take(line);
+          if (result !== undefined) return result;
+        }
+        if (this.#loss) throw this.#loss;
+        await new Promise<void>((resolve) => {
+          this.#onUnread = resolve;
+        });
+      }
     } finally {
       clearInterval(watchdog);
     }
@@ -136,9 +171,10 @@ export class Guest {
     const excerpt = this.console.excerpt();
     const text =
       excerpt && `The guest's console${log.isKept ? ` (in full in ${log.path})` : ''}:\n${excerpt}`;
-    if (this.#verdict) return new GuestLost(this.#verdict.message, this.#verdict.kind, text);
+    if (this.#verdict)
+      return new GuestLost(this.#verdict.message, this.#verdict.kind, text, this.console.fault);
     const ofQemu = qemuEnd && [`QEMU ${qemuEnd}`, this.qemu.complaints()].filter(Boolean).join(': ');
     const reason = this.console.lastWords ?? ofQemu ?? 'The guest stopped: it was reset or powered off';
-    return new GuestLost(reason, 'died', text);
+    return new GuestLost(reason, 'died', text, this.console.fault);
   }
 }

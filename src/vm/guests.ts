@@ -10,6 +10,7 @@ import type { Booter } from './boot';
 import { type Guest, GuestLost, type Patience } from './guest';
 import type { ModuleCatalogue } from './modules/catalogue';
 import { canonical } from './modules/modinfo';
+import { Reserve, roomAhead } from './reserve';
 
 /** What the host adds to a limit that the guest enforces itself, before it takes the guest for hung. */
 const GRACE_SECONDS = 30;
@@ -26,22 +27,40 @@ export class BootFailure extends UserError {
   }
 }
 
+/** An interruption, and whatever is no guest's fault, stays what it is. */
+export function asBootFailure(error: unknown): never {
+  if (!(error instanceof GuestLost) || error.kind === 'interrupted') throw error;
+  throw new BootFailure(`the guest did not boot: ${error.message}`, consoleEvents(error));
+}
+
 export class Guests {
+  readonly #reserve: Reserve;
   #current?: Guest;
   /** What `requires` has named, and of those the ones that the current guest has been asked for. */
   readonly #required = new Set<string>();
   readonly #loaded = new Set<string>();
   readonly #broken = new Map<string, Obstacle>();
+  readonly #failedSuites = new Set<string>();
   /** Counts the loads of required modules, each of which may change what a file declares. */
   moduleLoads = 0;
 
   constructor(
     readonly booter: Booter,
-    private readonly catalogue: ModuleCatalogue,
+    readonly catalogue: ModuleCatalogue,
     /** From `--load-module`. */
-    private readonly preloads: string[],
+    readonly preloads: string[],
     private readonly warn: Warn,
-  ) {}
+    qemuArgs?: string[],
+  ) {
+    // Under --kunit the suites have guests of their own.
+    const kernelArgs = booter.settings.kunit ? ['kunit.enable=0'] : [];
+    this.#reserve = new Reserve(booter, qemuArgs ? roomAhead(qemuArgs) : 0, { kernelArgs });
+  }
+
+  /** Says how many guests the run will still use, with the current one. */
+  expect(count: number): void {
+    this.#reserve.expect(this.#current ? count - 1 : count);
+  }
 
   /** How long to wait for something with this limit of its own. */
   secondsFor(declared?: number): number {
@@ -69,6 +88,7 @@ export class Guests {
     for (;;) {
       const guest = this.#current ?? (await this.#boot());
       const next = [...this.#required].find((name) => !this.#loaded.has(name) && !this.#broken.has(name));
+      this.#warnOfKunit(guest);
       if (!next) return guest;
       const obstacle = await this.#load(guest, next);
       if (obstacle) this.#broken.set(next, obstacle);
@@ -84,17 +104,25 @@ export class Guests {
     this.#loaded.clear();
   }
 
+  async close(): Promise<void> {
+    await Promise.all([this.discard(), this.#reserve.close()]);
+  }
+
   async #boot(): Promise<Guest> {
-    const guest = await this.booter.boot().catch((error) => {
-      if (!(error instanceof GuestLost) || error.kind === 'interrupted') throw error;
-      throw new BootFailure(`the guest did not boot: ${error.message}`, consoleEvents(error));
-    });
+    const guest = await this.#reserve.take().catch(asBootFailure);
     this.#current = guest;
     for (const name of this.preloads) {
       const obstacle = await this.#load(guest, name);
       if (obstacle) throw new BootFailure(`--load-module: ${obstacle.reason}`, obstacle.log ?? []);
     }
     return guest;
+  }
+
+  #warnOfKunit({ console }: Guest): void {
+    const suites = [...console.failedSuites].filter((suite) => !this.#failedSuites.has(suite));
+    for (const suite of suites) this.#failedSuites.add(suite);
+    if (suites.length > 0)
+      this.warn(`KUnit failed as the guest booted: ${suites.join(', ')} (--kunit makes cases of the suites)`);
   }
 
   async #load(guest: Guest, name: string): Promise<Obstacle | undefined> {

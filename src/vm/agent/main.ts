@@ -67,6 +67,7 @@ const calls: {
   async run(files) {
     let count = 0;
     const waiting = files.map((file) => ({ ...file, fileProcess: kept }));
+    kept = undefined;
     await machine.execute({
       waiting,
       hasRoom: true,
