@@ -4,8 +4,8 @@
 import Module, { createRequire } from 'node:module';
 import { dirname, extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { setFlagsFromString } from 'node:v8';
 import vm from 'node:vm';
+import { isMainThread } from 'node:worker_threads';
 import {
   COMMONJS_PARAMETERS,
   type Compiled,
@@ -43,6 +43,8 @@ export const compileHere: Compiler = (request) =>
 
 let compiler = compileHere;
 const modules = new Map<string, vm.Module>();
+/** The file that each import led to. A thread is given these, since the case may have hidden the files. */
+export const importedFiles = new Map<string, string>();
 const pathOfModule = new WeakMap<vm.Module, string>();
 const exportsOfModule = new WeakMap<vm.Module, object>();
 /** Two graphs that share a module cannot be linked at once. */
@@ -72,6 +74,9 @@ function importMeta(path: string): object {
 
 /** A function that is compiled with its file is not compiled again by every fork that calls it. */
 function eagerly<T>(compile: () => T): T {
+  // The flag belongs to the whole process, and a thread calls few of its file's functions.
+  if (!isMainThread) return compile();
+  const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
   setFlagsFromString('--no-lazy');
   try {
     return compile();
@@ -140,18 +145,25 @@ function packageModule(specifier: string, exports: Exports, wanted?: string[]): 
 }
 
 async function findModule(written: string, importer: string, wanted?: string[]): Promise<vm.Module> {
+  const key = `${importer}\0${written}`;
+  const found = (path: string): vm.Module => {
+    importedFiles.set(key, path);
+    return fileModule(path);
+  };
+  const known = importedFiles.get(key);
+  if (known) return fileModule(known);
   const specifier = expandAlias(written, importer) ?? written;
   const builtin = requireBuiltin(specifier);
   if (builtin) return packageModule(specifier, builtin, wanted);
   if (isPath(specifier)) {
     const path = resolvePath(specifier, importer) ?? resolveAsRequire(specifier, importer);
     if (!path) throw new CompileError(`Cannot find module '${specifier}' imported from ${importer}`);
-    return fileModule(path);
+    return found(path);
   }
   const source = resolvePackageSource(specifier, importer);
-  if (source) return fileModule(source);
+  if (source) return found(source);
   const required = resolveAsRequire(specifier, importer);
-  if (required && isTypeScript(required)) return fileModule(required);
+  if (required && isTypeScript(required)) return found(required);
   return packageModule(specifier, await importPackage(specifier, importer, required), wanted);
 }
 
