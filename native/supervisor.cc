@@ -5,7 +5,6 @@
 #include <signal.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
-#include <sys/signalfd.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -18,6 +17,7 @@
 #include "channel.h"
 #include "descendants.h"
 #include "fork.h"
+#include "grace.h"
 #include "journal.h"
 
 namespace ktest {
@@ -27,8 +27,8 @@ using namespace std::chrono_literals;
 
 // How often records are passed on while a job is silent.
 constexpr auto kTick = 20ms;
-// How long leftover processes get to finish a last check.
-constexpr auto kGrace = 100ms;
+// How long the rest of a job that was killed gets to follow it.
+constexpr auto kAfterKill = 100ms;
 constexpr size_t kMostNamed = 20;
 
 // A forked process, from before it is told what to do until it has been reaped.
@@ -40,8 +40,11 @@ struct Job {
   Journal* journal = nullptr;
   size_t cursor = 0;
   std::optional<int> status;
-  bool killed = false;
+  // It was told to end, and it was given no choice.
+  bool signalled = false, killed = false;
   Clock::time_point started, ended;
+  // When its leftovers are ended, whatever they are doing.
+  Clock::time_point grace_limit = Clock::time_point::max();
 
   void Release() {
     if (start_fd >= 0) close(start_fd);
@@ -58,16 +61,22 @@ struct State {
   float duration_ms;
 };
 
+// Also ends when a child does. Not by signalfd, which a kernel may lack. A negative timeout is none.
+void Poll(pollfd* watched, int count, std::chrono::milliseconds timeout) {
+  sigset_t all_but_child;
+  sigfillset(&all_but_child);
+  sigdelset(&all_but_child, SIGCHLD);
+  timespec limit{timeout.count() / 1000, timeout.count() % 1000 * 1'000'000};
+  ppoll(watched, count, timeout < 0ms ? nullptr : &limit, &all_but_child);
+}
+
 class Supervisor {
  public:
   Supervisor(int channel, uv_loop_t* loop, const sigset_t& job_mask)
       : channel_(channel), loop_(loop), job_mask_(job_mask) {
-    struct sigaction reap_children = {};
-    sigaction(SIGCHLD, &reap_children, &job_sigchld_);
-    sigset_t child_exit;
-    sigemptyset(&child_exit);
-    sigaddset(&child_exit, SIGCHLD);
-    signal_fd_ = signalfd(-1, &child_exit, SFD_NONBLOCK | SFD_CLOEXEC);
+    struct sigaction wake = {};
+    wake.sa_handler = [](int) {};
+    sigaction(SIGCHLD, &wake, &job_sigchld_);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
   }
 
@@ -116,7 +125,7 @@ class Supervisor {
   }
 
   void BecomeJob() {
-    for (int fd : {channel_, signal_fd_, spare_.output_fd, command_ ? command_->fd : -1}) close(fd);
+    for (int fd : {channel_, spare_.output_fd, command_ ? command_->fd : -1}) close(fd);
     job_.Release();
     // Node marks it close-on-exec.
     fcntl(STDIN_FILENO, F_SETFD, 0);
@@ -153,7 +162,7 @@ class Supervisor {
     int expected_children = spare_.pid > 0 && !spare_.status;
     if (!job_.status || children_.Count() != expected_children) {
       if (expected_children) kill(spare_.pid, SIGKILL);
-      for (auto deadline = Clock::now() + kGrace; Reap() && Clock::now() < deadline;) Pump(kTick);
+      AwaitLeftovers();
       stuck = !Sweep(&leftovers);
       spare_.Release();
     }
@@ -163,6 +172,18 @@ class Supervisor {
     job_.Release();
   }
 
+  void AwaitLeftovers() {
+    // After SIGTERM, every process of a program's group may have cleaning up to do.
+    while (job_.signalled && !job_.killed && Reap() && kill(-job_.pid, 0) == 0) Pump(kTick);
+    if (job_.signalled) job_.grace_limit = Clock::now() + kAfterKill;
+    for (Grace grace; Reap() && !grace.IsOver(); Pump(kTick)) {
+      if (Clock::now() < job_.grace_limit) continue;
+      // They have not had their time, so the job must not pass.
+      job_.signalled = true;
+      return;
+    }
+  }
+
   // False when some descendant would not die.
   bool Sweep(ProcessNames* killed) {
     for (auto deadline = Clock::now() + kKillPatience; Reap();) {
@@ -170,16 +191,13 @@ class Supervisor {
       killed->merge(KillDescendants());
       // Without /proc, the job's process group is all that can be found.
       if (killed->empty() && job_.pid > 0) kill(-job_.pid, SIGKILL);
-      pollfd child_exit{signal_fd_, POLLIN, 0};
-      poll(&child_exit, 1, kTick.count());
+      Poll(nullptr, 0, kTick);
     }
     return true;
   }
 
   // False when no child is left.
   bool Reap() {
-    signalfd_siginfo ignored;
-    while (read(signal_fd_, &ignored, sizeof ignored) > 0) continue;
     int status;
     pid_t pid;
     while ((pid = waitpid(-1, &status, WNOHANG | __WALL)) > 0) {
@@ -196,11 +214,11 @@ class Supervisor {
   // Waits for something to happen, and handles it.
   void Pump(std::chrono::milliseconds timeout) {
     short channel_events = POLLIN | (unsent_.empty() ? 0 : POLLOUT);
-    pollfd watched[] = {{channel_, channel_events, 0}, {signal_fd_, POLLIN, 0}, {job_.output_fd, POLLIN, 0}};
-    poll(watched, 3, timeout.count());
-    if (watched[1].revents) Reap();
+    pollfd watched[] = {{channel_, channel_events, 0}, {job_.output_fd, POLLIN, 0}};
+    Poll(watched, 2, timeout);
+    Reap();
     if (job_.journal) Drain(false);
-    if (watched[2].revents == POLLHUP) close(std::exchange(job_.output_fd, -1));
+    if (watched[1].revents == POLLHUP) close(std::exchange(job_.output_fd, -1));
     if (watched[0].revents & ~POLLOUT) Obey(ReceiveFrame(channel_));
     Flush();
   }
@@ -215,9 +233,7 @@ class Supervisor {
       Sweep(&ignored);
       _exit(0);
     } else if (frame->type == FrameType::kKill) {
-      if (job_.pid < 0 || job_.status) return;
-      job_.killed = true;
-      kill(job_.pid, SIGKILL);
+      if (job_.pid > 0) Signal(atoi(frame->payload.c_str()));
     } else if (frame->type == FrameType::kSync) {
       if (job_.pid < 0) return;
       Drain(false);
@@ -225,6 +241,18 @@ class Supervisor {
     } else {
       command_ = std::move(frame);
     }
+  }
+
+  void Signal(int number) {
+    if (job_.status && !job_.signalled) {
+      job_.grace_limit = std::min(job_.grace_limit, Clock::now() + kKillPatience);
+      return;
+    }
+    job_.signalled = true;
+    job_.killed = number == SIGKILL;
+    if (job_.status) return;
+    if (job_.killed || kill(-job_.pid, number) < 0) kill(job_.pid, number);
+    if (!job_.killed) kill(-job_.pid, SIGCONT);
   }
 
   // Counting the pipe's bytes before reading records, and reading only those after, keeps the two in order.
@@ -244,14 +272,14 @@ class Supervisor {
     State state = {};
     std::copy(job_.journal->slots, job_.journal->slots + Journal::kSlots, state.slots);
     state.status = job_.status.value_or(SIGKILL);
-    state.killed = job_.killed;
+    state.killed = job_.signalled;
     state.cut = job_.journal->cut;
     state.confined = job_.journal->confined;
     state.stuck = stuck;
     state.duration_ms = std::chrono::duration<float, std::milli>(job_.ended - job_.started).count();
     std::string names;
     for (const auto& [pid, name] : leftovers) {
-      if (pid != job_.pid && size_t(state.leftovers++) < kMostNamed) {
+      if (pid != job_.pid && name != kInitName && size_t(state.leftovers++) < kMostNamed) {
         names += (names.empty() ? "" : ", ") + std::to_string(pid) + " (" + name + ")";
       }
     }
@@ -277,7 +305,6 @@ class Supervisor {
   uv_loop_t* const loop_;
   const sigset_t job_mask_;
   struct sigaction job_sigchld_;
-  int signal_fd_;
   ChildList children_;
   Job job_, spare_;
   std::optional<Frame> command_;

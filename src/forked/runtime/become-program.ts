@@ -15,6 +15,7 @@ export function* becomeProgram({ type, folder, argv }: ProgramCommand): Steps {
   compileWith(compileHere);
   const { finished } = yield* userStep('The program', () => {
     process.chdir(folder);
+    process.env.PWD = folder;
     if (type === 'program') native.execute(...argv);
     process.argv = [process.execPath, ...argv];
     return importFile(argv[0]);

@@ -7,7 +7,7 @@ import type { Session } from '../session';
 import type { Obstacle } from '../verdict';
 import { Forker } from './forker';
 import { JobLog, type Log } from './job-log';
-import type { JobEnd } from './limits';
+import type { JobEnd, JobKind } from './limits';
 import type { JobState, Supervisor } from './supervisor';
 
 /** Exiting runs no user code, but must outlast a supervisor's wait for a stuck process. */
@@ -50,7 +50,7 @@ export class FileProcess {
     this.forker = new Forker((request) => session.sources.compile(request));
     this.#log = new JobLog(session.sources, (event) => this.#backlog.push(event), '');
     const job = this.forker.channel.handOver((fd) =>
-      supervisor.run({ type: 'file', path }, this.#log.listener, { fd }),
+      supervisor.run({ type: 'file', path, seconds: session.limits.seconds() }, this.#log.listener, { fd }),
     );
     this.#done = job.then(async (state) => {
       this.#ended = true;
@@ -66,8 +66,13 @@ export class FileProcess {
     return this.forker.channel.isOpen;
   }
 
+  /** Those that have not been drained. */
+  get warnings(): string[] {
+    return this.#backlog.filter(({ isWarning }) => isWarning).map(({ text }) => text);
+  }
+
   async load(): Promise<Obstacle | undefined> {
-    const { value, obstacle, end } = await this.#call(undefined, this.session.limits.seconds(), false);
+    const { value, obstacle, end } = await this.#call(undefined, this.session.limits.seconds(), 'test');
     this.cases = (value as DeclaredCase[] | undefined) ?? [];
     return end ? { status: 'error', reason: `${describeEnd(end)} while loading` } : obstacle;
   }
@@ -76,7 +81,11 @@ export class FileProcess {
     await this.forker.retireIdle();
     this.#log.test = type;
     const seconds = this.session.limits.seconds(this.cases[index].hookTimeout);
-    const { obstacle, end } = await this.#call({ type, index }, seconds, type === 'suiteTeardown');
+    const { obstacle, end } = await this.#call(
+      { type, index },
+      seconds,
+      type === 'suiteTeardown' ? 'cleanup' : 'test',
+    );
     if (end) return { status: 'error', reason: `${type}: ${describeEnd(end)}` };
     return obstacle?.status === 'error'
       ? { status: 'error', reason: `${type}: ${obstacle.reason}` }
@@ -87,7 +96,7 @@ export class FileProcess {
   async close(): Promise<Obstacle | undefined> {
     this.#log.test = '';
     if (this.#ended) return this.#newObstacle(await this.#done);
-    const watch = this.session.limits.watch(this.supervisor, EXIT_SECONDS, true);
+    const watch = this.session.limits.watch(this.supervisor, EXIT_SECONDS, 'cleanup');
     this.forker.dismiss();
     return this.#newObstacle(watch.settle(await this.#done));
   }
@@ -101,10 +110,10 @@ export class FileProcess {
   async #call(
     request: Request | undefined,
     seconds: number,
-    isCleanup: boolean,
+    kind: JobKind,
   ): Promise<{ value?: unknown; obstacle?: Obstacle; end?: JobEnd }> {
     if (this.#ended) return { end: await this.#done };
-    const watch = this.session.limits.watch(this.supervisor, seconds, isCleanup);
+    const watch = this.session.limits.watch(this.supervisor, seconds, kind);
     const answered = this.forker.ask(request).then(
       async (value) => ({ value, state: await this.supervisor.sync() }),
       () => this.#done.then(() => undefined),

@@ -5,6 +5,8 @@ import type { JobState, Supervisor } from './supervisor';
 const DEFAULT_SECONDS = 30;
 /** One Ctrl-C can arrive twice: from the terminal, and again from `npx` or `timeout`, which pass it on. */
 const ECHO_SECONDS = 2;
+/** Between SIGTERM and SIGKILL. */
+const CLEANUP_SECONDS = 10;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface LimitOptions {
@@ -21,12 +23,24 @@ export interface Watch {
   cancel(): void;
 }
 
+/** An interruption spares a `cleanup` the first time. A `program` gets SIGTERM before SIGKILL. */
+export type JobKind = 'test' | 'cleanup' | 'program';
+
+interface Watched {
+  kind: JobKind;
+  cutShort?: boolean;
+  stop(atOnce: boolean): void;
+}
+
+const after = (seconds: number, action: () => void): NodeJS.Timeout =>
+  setTimeout(action, Math.min(seconds * 1000, LONGEST_TIMER_MS));
+
 export class Limits {
   /** Why the run is being cut short. */
   interruption?: string;
   #interruptedAt = Infinity;
   #interruptedTwice = false;
-  readonly #watched = new Set<{ supervisor: Supervisor; isCleanup: boolean; cutShort?: boolean }>();
+  readonly #watched = new Set<Watched>();
 
   constructor(private readonly options: LimitOptions = {}) {}
 
@@ -44,9 +58,18 @@ export class Limits {
   }
 
   /** Kills the supervisor's job when `seconds` are over or the run is interrupted. */
-  watch(supervisor: Supervisor, seconds: number, isCleanup = false): Watch {
-    const entry = { supervisor, isCleanup, cutShort: false };
-    const timer = setTimeout(() => supervisor.kill(), Math.min(seconds * 1000, LONGEST_TIMER_MS));
+  watch(supervisor: Supervisor, seconds: number, kind: JobKind = 'test'): Watch {
+    let mayAsk = kind === 'program';
+    let timer = after(seconds, () => stop(false));
+    const stop = (atOnce: boolean) => {
+      if (atOnce || kind !== 'program') return supervisor.kill();
+      if (!mayAsk) return;
+      mayAsk = false;
+      supervisor.terminate();
+      clearTimeout(timer);
+      timer = after(this.seconds(CLEANUP_SECONDS), () => supervisor.kill());
+    };
+    const entry: Watched = { kind, stop };
     this.#watched.add(entry);
     if (this.interruption) this.#killInterrupted();
     const cancel = () => {
@@ -63,9 +86,9 @@ export class Limits {
 
   #killInterrupted(): void {
     for (const entry of this.#watched) {
-      if (entry.isCleanup && !this.#interruptedTwice) continue;
+      if (entry.kind === 'cleanup' && !this.#interruptedTwice) continue;
       entry.cutShort = true;
-      entry.supervisor.kill();
+      entry.stop(this.#interruptedTwice);
     }
   }
 }

@@ -26,10 +26,10 @@ export async function runJob(
 ): Promise<ProcessEnd & { snapshot?: Buffer; durationMs: number }> {
   const jobLog = new JobLog(sources, log, test, expectedReports);
   const supervisor = await forker.acquire();
-  const isCleanup = command.type === 'teardownParent';
-  const refusal = !isCleanup && limits.interruption;
+  const kind = command.type === 'teardownParent' ? 'cleanup' : 'argv' in command ? 'program' : 'test';
+  const refusal = kind !== 'cleanup' && limits.interruption;
   const done = refusal ? lostState(refusal) : supervisor.run(command, jobLog.listener, { last });
-  const end = limits.watch(supervisor, seconds, isCleanup).settle(await done);
+  const end = limits.watch(supervisor, seconds, kind).settle(await done);
   // The timer cannot fire while ktest itself is stopped.
   if (end.durationMs > seconds * 1000) end.timedOutAfter = seconds;
   jobLog.close(end);

@@ -1,5 +1,6 @@
 // The runner's side of native/supervisor.cc: starts jobs, kills them, and hears how they ended.
 
+import { constants } from 'node:os';
 import { getSystemErrorName } from 'node:util';
 import { FrameType } from '../../shared/addon';
 import { type JobCommand, Phase, Slot } from '../../shared/protocol';
@@ -8,7 +9,8 @@ import type { Channel } from './channel';
 /** What the kernel and the journal say about a job. */
 export interface JobState {
   failures: number;
-  rejections?: number;
+  /** Those of the failures that are promises left rejected by a process that ended before Node could say so. */
+  rejections: number;
   assertions: number;
   skips: number;
   phase: Phase;
@@ -43,7 +45,8 @@ function decodeState(bytes: Buffer): JobState {
   const killedAtExit = confined && phase === Phase.Done && !killed;
   const signal = killedAtExit ? 0 : status & 0x7f;
   return {
-    failures: word(Slot.Failures),
+    failures: word(Slot.Failures) + word(Slot.Rejections),
+    rejections: word(Slot.Rejections),
     assertions: word(Slot.Assertions),
     skips: word(Slot.Skips),
     phase,
@@ -101,9 +104,14 @@ export class Supervisor {
     });
   }
 
+  /** Asks the job's whole process group to end. */
+  terminate(): void {
+    if (this.#job) this.channel.send(FrameType.Kill, constants.signals.SIGTERM);
+  }
+
   kill(): void {
     if (!this.#job || this.#giveUp) return;
-    this.channel.send(FrameType.Kill);
+    this.channel.send(FrameType.Kill, constants.signals.SIGKILL);
     this.#giveUp = setTimeout(() => this.close(), ANSWER_PATIENCE_MS);
   }
 

@@ -14,6 +14,9 @@ export interface Program {
   timeout?: number;
 }
 
+/** Runs the files beside it that are not executable, such as packetdrill's. */
+const RUNNER = './ksft_runner.sh';
+
 export const isScript = (path: string): boolean => SCRIPT_EXTENSIONS.includes(extname(path));
 
 function interpreterOf(path: string): string[] | undefined {
@@ -52,16 +55,22 @@ function argumentsFor(path: string): string[] {
   return (process.env[`KSELFTEST_${name}_ARGS`] ?? '').split(/\s+/).filter(Boolean);
 }
 
-/** A file that is run as it is: anything executable or with a `#!` line, unless it is ours to load. */
+/** A file that is run as it is: anything executable, beside a runner or with a `#!` line, unless it is ours to load. */
 export function asProgram(path: string): Program | undefined {
   const executable = isExecutable(path);
   if (isScript(path) && (!executable || !interpreterOf(path) || /["']ktest[/"']/.test(readTextFile(path))))
     return;
-  const interpreter = executable ? [] : interpreterOf(path);
+  const hasRunner = !executable && isExecutable(join(dirname(path), RUNNER));
+  const interpreter = executable ? [] : hasRunner ? [RUNNER] : interpreterOf(path);
   if (!interpreter) return;
   // C's stdio would otherwise hold back what a program printed before it crashed or hung.
   const lineBuffered = which('stdbuf') ? ['stdbuf', '-oL'] : [];
-  const argv = [...lineBuffered, ...interpreter, `./${basename(path)}`, ...argumentsFor(path)];
+  const argv = [
+    ...lineBuffered,
+    ...interpreter,
+    `./${basename(path)}`,
+    ...(hasRunner ? [] : argumentsFor(path)),
+  ];
   return {
     command: { type: 'program', folder: dirname(path), argv },
     timeout: timeoutFromSettings(dirname(path)),
