@@ -12,7 +12,7 @@ import type { SourceText } from './source-text';
 /** A path as the user would type it: relative where that is below the working directory. */
 export function displayPath(path: string): string {
   const fromHere = relative(process.cwd(), path);
-  return fromHere.startsWith('../forked') ? path : fromHere;
+  return fromHere.startsWith('../') ? path : fromHere;
 }
 
 const keyOf = ({ path, asCommonJs }: CompileRequest): string =>

@@ -2,7 +2,9 @@
 
 import { native } from '../../shared/addon';
 import { Phase, Slot } from '../../shared/protocol';
+import { context } from '../harness/context';
 import { enterPhase, inJob, recordFailure } from './journal';
+import { abandonPendingWork } from './pending-work';
 
 // Taken now, since a test may mock it.
 const nodeExit = process.exit;
@@ -15,6 +17,7 @@ export function reallyExit(given: number | string): never {
   if (code !== (code & 0xff) && inJob() && native.isOwner()) {
     recordFailure({ type: 'error', text: `Exit code ${code} is out of range` });
   }
+  if (!finishing && inJob() && native.isOwner() && !context.isProgram) abandonPendingWork();
   if (finishing && native.isOwner()) {
     native.setSlot(Slot.ExitCode, code);
     enterPhase(Phase.Done);

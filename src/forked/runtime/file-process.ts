@@ -8,17 +8,17 @@ import { compileHere, compileWith, importFile } from '../loader/modules';
 import { describeCase } from './describe';
 import { hasFailedOrSkipped } from './journal';
 import { endProcess, runCase, runCleanups, runTeardownParent, userStep } from './lifecycle';
-import { quiesce } from './pending-work';
+import { quiesceAfterHook, quiesceAfterLoad } from './pending-work';
 import { receive, send, serve } from './serve';
 import type { Steps } from './steps';
 
 /** Runs the file's top level and returns its cases. What goes wrong is in the journal. */
-export function* loadCases(path: string): Steps<Case[]> {
+export function* loadCases(path: string, limitSeconds = Infinity): Steps<Case[]> {
   const registry = new Registry();
   context.registry = registry;
   process.argv = [process.execPath, path];
-  yield* userStep('The file', () => importFile(path));
-  yield* quiesce();
+  const { finished } = yield* userStep('The file', () => importFile(path));
+  if (finished) yield* quiesceAfterLoad(limitSeconds);
   context.registry = undefined;
   if (hasFailedOrSkipped()) return [];
   const { value = [] } = yield { what: 'The file', run: () => registry.cases() };
@@ -35,18 +35,19 @@ export function* runSuiteHook(type: 'suiteSetup' | 'suiteTeardown', { fixture: {
   context.cleanups = suiteCleanups;
   yield* runCleanups();
   yield* userStep(type, () => hooks[type]?.());
-  if (type === 'suiteTeardown' || context.failures > 0 || context.skipped) yield* runCleanups();
-  yield* quiesce();
+  const isLast = type === 'suiteTeardown' || context.failures > 0 || context.skipped;
+  if (isLast) yield* runCleanups();
+  yield* quiesceAfterHook(type, isLast);
 }
 
-export function* serveFile(path: string, channel: number): Steps {
+export function* serveFile(path: string, channel: number, seconds?: number): Steps {
   // The runner compiles for its file processes, which keeps esbuild and its threads out of the processes that fork.
   compileWith((request) => {
     if (!native.isOwner()) return compileHere(request);
     send(channel, { type: 'compile', request });
     return JSON.parse(receive(channel).text);
   });
-  const cases = yield* loadCases(path);
+  const cases = yield* loadCases(path, seconds);
   const declared = cases.map(describeCase);
   send(channel, { type: 'reply', value: declared });
 

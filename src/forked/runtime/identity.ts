@@ -2,6 +2,8 @@
 
 import { native } from '../../shared/addon';
 import { context } from '../harness/context';
+import { inheritPendingWork } from './pending-work';
+import { disownRejections } from './rejections';
 import { runningWorkers } from './workers';
 
 const state = new Uint32Array(4);
@@ -38,6 +40,8 @@ export function afterFork(): void {
   pid = native.identify(state);
   discardCachedEntropy();
   if (runningWorkers.size > 0) runningWorkers.clear();
+  disownRejections();
+  if (!native.isOwner()) inheritPendingWork();
   context.failures = 0;
   context.skipped = false;
   context.cleanups &&= [];

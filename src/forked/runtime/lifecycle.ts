@@ -7,9 +7,9 @@ import { context } from '../harness/context';
 import type { Case } from '../harness/registry';
 import { finish, reallyExit } from './exit';
 import { isolate } from './isolate';
-import { enterPhase, hasFailedOrSkipped, recordFailure, recordWarning } from './journal';
-import { finishPendingWork } from './pending-work';
-import { drainTicks, type StepResult, type Steps } from './steps';
+import { enterPhase, hasFailedOrSkipped, recordFailure } from './journal';
+import { deliverEvents, endPendingWork } from './pending-work';
+import type { StepResult, Steps } from './steps';
 
 const EXIT_FAIL = 1;
 const EXIT_SKIP = 4;
@@ -17,11 +17,15 @@ const EXIT_SKIP = 4;
 /** Runs user code. A child that it forked ends here, instead of going on with its parent's case. */
 export function* userStep(what: string, run: () => unknown): Steps<StepResult> {
   const result = yield { what, run };
-  if (native.isOwner()) return result;
+  if (!native.isOwner()) yield* endChild();
+  return result;
+}
+
+function* endChild(): Steps {
   yield* runCleanups();
-  yield drainTicks;
+  yield* endPendingWork('A child ended');
   const exitCode = Number(process.exitCode ?? 0);
-  return native.exit(context.failures ? EXIT_FAIL : exitCode || (context.skipped ? EXIT_SKIP : 0));
+  native.exit(context.failures ? EXIT_FAIL : exitCode || (context.skipped ? EXIT_SKIP : 0));
 }
 
 export function* runCleanups(): Steps {
@@ -42,9 +46,7 @@ function snapshot(self: unknown): boolean {
 }
 
 export function* endProcess(): Steps {
-  const unfinished = yield* finishPendingWork();
-  if (unfinished.length)
-    recordWarning(`Ended with work still pending (${unfinished.join(', ')}); is an await missing?`);
+  yield* endPendingWork();
   yield { what: 'An exit listener', run: finish };
   // Only if a listener threw.
   reallyExit(EXIT_FAIL);
@@ -73,6 +75,9 @@ export function* runCase({ fixture, variant, test }: Case, declared: DeclaredCas
   if (isSetUp && !hasFailedOrSkipped()) {
     enterPhase(Phase.Body);
     yield* userStep('The test', () => (fixture.name === 'global' ? body() : body(self, data)));
+    // Teardown may close what they are queued on.
+    yield* deliverEvents();
+    if (!native.isOwner()) yield* endChild();
   }
 
   enterPhase(Phase.Teardown);

@@ -4,6 +4,7 @@ import { native } from '../../shared/addon';
 import { installLoader } from '../loader/modules';
 import { takeOverExit } from './exit';
 import { takeOverIdentity } from './identity';
+import { watchRejections } from './rejections';
 import { replaceStdio } from './stdio';
 import { catchStrayErrors } from './steps';
 import { prepareWorkers } from './workers';
@@ -16,6 +17,7 @@ export function prepareProcess(): void {
   takeOverExit();
   replaceStdio();
   catchStrayErrors();
+  watchRejections();
   installLoader();
   prepareWorkers();
 }

@@ -2,8 +2,11 @@
 // have wrecked by closing descriptors or installing a seccomp filter.
 
 import { native } from '../../shared/addon';
+import { signalNumber } from '../../shared/util/signals';
 import { writeAll } from '../../shared/util/write-all';
 import { recordFailure } from './journal';
+import { clearTimeout, nextTick, setImmediate, setTimeout } from './real-timers';
+import { forgetRejection, UNHANDLED } from './rejections';
 import { recordThrown } from './uncaught';
 
 export interface Step {
@@ -20,10 +23,14 @@ export interface StepResult {
 
 export type Steps<T = void> = Generator<Step, T, StepResult>;
 
+const IDLE_CHECK_MS = 100;
 const STOPPED: StepResult = { finished: false };
 
 /** The step whose promise is pending. */
-let waiting: { step: Step; steps: Steps } | undefined;
+let waiting: { step: Step; steps: Steps; idled?: boolean; keepAlive?: NodeJS.Timeout } | undefined;
+
+/** False while a step runs from its beginning; true in the callbacks that follow. */
+export const isAwaiting = (): boolean => waiting !== undefined;
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
@@ -31,9 +38,10 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 
 function resume(from: typeof waiting, result: StepResult): void {
   if (!from || from !== waiting) return;
+  clearTimeout(from.keepAlive);
   waiting = undefined;
   // Out of the microtask, where `drainTicks` would do nothing.
-  process.nextTick(drive, from.steps, result);
+  nextTick(drive, from.steps, result);
 }
 
 /** What throws between steps is ktest's own fault, or the machine's, and leaves nothing to go on with. */
@@ -86,7 +94,18 @@ export const drainTicks: Step = {
 /** Lets the event loop run dry, as at the end of any Node program. */
 export const untilIdle: Step = { what: 'The program', run: () => new Promise(() => {}) };
 
+/** Listeners do not hold Node's event loop open, but what they hear may be what the step awaits. */
+function holdLoopOpen(): boolean {
+  if (!waiting || native.countListeners() === 0) return false;
+  const awaitsSignal = waiting.step !== untilIdle && process.eventNames().some((name) => signalNumber(name));
+  if (waiting.idled && !awaitsSignal) return false;
+  waiting.keepAlive = setTimeout(() => {}, awaitsSignal ? IDLE_CHECK_MS : 1);
+  waiting.idled = true;
+  return true;
+}
+
 function onIdleLoop(): void {
+  if (holdLoopOpen()) return;
   const text = `${waiting?.step.what ?? 'The case'} can never finish: it awaits a promise that nothing is left to settle`;
   if (waiting?.step !== untilIdle) recordFailure({ type: 'error', text });
   setImmediate(resume, waiting, STOPPED);
@@ -99,7 +118,8 @@ export function catchStrayErrors(): void {
     if (event === 'beforeExit') {
       onIdleLoop();
     } else if (event === 'uncaughtException' || event === 'unhandledRejection') {
-      recordThrown(args[0], event === 'unhandledRejection' ? 'Unhandled rejection: ' : '');
+      recordThrown(args[0], event === 'unhandledRejection' ? UNHANDLED : '');
+      forgetRejection(args[1]);
       resume(waiting, STOPPED);
     } else {
       return emit.call(this, event, ...args);

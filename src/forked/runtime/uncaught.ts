@@ -2,7 +2,7 @@
 
 import { inspect } from 'node:util';
 import { CompileError } from '../../shared/loader/compiled';
-import type { Site } from '../../shared/protocol';
+import type { FailureRecord, Site } from '../../shared/protocol';
 import { DeclarationError } from '../harness/registry';
 import { isStop } from '../harness/stop';
 import { recordFailure } from './journal';
@@ -22,16 +22,22 @@ function describe(error: unknown): string {
   return error.name === 'AssertionError' ? stack : inspect(error);
 }
 
+export function failureOf(error: unknown, prefix: string): FailureRecord {
+  try {
+    if (error instanceof DeclarationError || error instanceof CompileError)
+      return { type: 'error', text: error.message, site: error.site };
+    const text = describe(error);
+    return { type: 'error', text: prefix + text, site: firstFrame(text) };
+  } catch {
+    return { type: 'error', text: `${prefix}Thrown: a value that cannot be inspected` };
+  }
+}
+
 export function recordThrown(error: unknown, prefix = ''): void {
   try {
     if (isStop(error)) return;
-    if (error instanceof DeclarationError || error instanceof CompileError) {
-      recordFailure({ type: 'error', text: error.message, site: error.site });
-    } else {
-      const text = describe(error);
-      recordFailure({ type: 'error', text: prefix + text, site: firstFrame(text) });
-    }
   } catch {
-    recordFailure({ type: 'error', text: `${prefix}Thrown: a value that cannot be inspected` });
+    // Not one of ours, which can be read.
   }
+  recordFailure(failureOf(error, prefix));
 }

@@ -19,7 +19,7 @@ function* zygote(): Steps {
   const startFd = yield* serve(CHANNEL);
   const { text, fd } = native.awaitCommand(startFd);
   const command: JobCommand = JSON.parse(text);
-  if (command.type === 'file') yield* serveFile(command.path, fd);
+  if (command.type === 'file') yield* serveFile(command.path, fd, command.seconds);
   else if ('argv' in command) yield* becomeProgram(command);
 }
 

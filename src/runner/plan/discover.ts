@@ -28,6 +28,8 @@ export interface PlannedFile extends TestFile {
   signature: string;
   /** What the kernel reported during the first load, which falls to the first case that is chosen. */
   atLoad?: Sighting;
+  /** Of the first load. A run shows those of the load that its cases come from. */
+  warnings?: string[];
   /** The first load itself, where it is kept. */
   fileProcess?: FileProcess;
 }
@@ -70,9 +72,13 @@ async function loadFile(session: Session, file: TestFile, isOnlyFile: boolean): 
   const isKept = isOnlyFile && !obstacle && fileProcess.cases.length > 0;
   const atExit = isKept ? undefined : await fileProcess.close();
   if (obstacle?.status !== 'error') obstacle = atExit ?? obstacle;
+  const { warnings } = fileProcess;
+  if (!obstacle && fileProcess.cases.length === 0 && warnings.length > 0)
+    obstacle = { status: 'error', reason: `no tests are declared. ${warnings[0]}` };
   if (!obstacle)
     return {
       ...withCases(file, fileProcess.cases, isOnlyFile),
+      warnings,
       fileProcess: isKept ? fileProcess : undefined,
     };
   const log: LogEvent[] = [];
