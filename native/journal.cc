@@ -145,13 +145,18 @@ Journal* Journal::Create() {
   return memory == MAP_FAILED ? nullptr : static_cast<Journal*>(memory);
 }
 
+void* Journal::Annex() {
+  return reinterpret_cast<char*>(this) + kMappingSize - kAnnexSize;
+}
+
 void Journal::Destroy() {
   munmap(this, kMappingSize);
 }
 
 // Null past the end: a wild write by the case must not lead its supervisor out of the mapping.
 Journal::Record* Journal::At(size_t offset) {
-  if (offset % alignof(Record) || kFirstRecord + offset + sizeof(Record) > kMappingSize) return nullptr;
+  if (offset % alignof(Record) || kFirstRecord + offset + sizeof(Record) > kMappingSize - kAnnexSize)
+    return nullptr;
   return reinterpret_cast<Record*>(reinterpret_cast<char*>(this) + kFirstRecord + offset);
 }
 

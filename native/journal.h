@@ -28,6 +28,10 @@ class Journal {
   // The pipe behind standard output.
   ino_t output_inode;
 
+  // Zeroed memory past the records, for own_work.cc.
+  static constexpr size_t kAnnexSize = 1 << 16;
+  void* Annex();
+
   // Null when memory is short.
   static Journal* Create();
   void Destroy();

@@ -32,7 +32,7 @@ Napi::Value JsIdentify(const Napi::CallbackInfo& info) {
   auto seed = info[0].As<Napi::Uint32Array>();
   pid_t pid = getpid();
   // A guest that has just booted may have no entropy yet, and a test must not wait for it.
-  if (getrandom(seed.Data(), seed.ByteLength(), GRND_NONBLOCK) < 0) {
+  if (seed.ByteLength() > 0 && getrandom(seed.Data(), seed.ByteLength(), GRND_NONBLOCK) < 0) {
     seed[0] ^= pid;
     seed[1] ^= std::chrono::steady_clock::now().time_since_epoch().count();
   }

@@ -7,7 +7,8 @@ import { disownRejections } from './rejections';
 import { runningWorkers } from './workers';
 
 const state = new Uint32Array(4);
-let pid = process.pid;
+/** A child of a test asks for it only on demand, since a filter may forbid the call. */
+let pid: number | undefined;
 let modulesSeen = 0;
 let cryptoLoaded = false;
 
@@ -35,9 +36,13 @@ function discardCachedEntropy(): void {
   for (let count = 0; count < 1024; count++) randomInt(2);
 }
 
+/** For a child that is to make no system call for one. */
+export const drawSeed = (): number[] => Array.from(state, nextWord);
+
 /** To be called first thing in every new child. */
-export function afterFork(): void {
-  pid = native.identify(state);
+export function afterFork(seed?: number[]): void {
+  pid = seed ? undefined : native.identify(state);
+  if (seed) state.set(seed);
   discardCachedEntropy();
   if (runningWorkers.size > 0) runningWorkers.clear();
   disownRejections();
@@ -50,5 +55,6 @@ export function afterFork(): void {
 export function takeOverIdentity(): void {
   pid = native.identify(state);
   Math.random = random;
-  Object.defineProperty(process, 'pid', { get: () => pid, enumerable: true, configurable: true });
+  const get = (): number => (pid ??= native.identify(new Uint32Array(0)));
+  Object.defineProperty(process, 'pid', { get, enumerable: true, configurable: true });
 }

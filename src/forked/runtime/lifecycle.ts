@@ -3,12 +3,14 @@
 import { deserialize, serialize } from 'node:v8';
 import { native, RecordKind } from '../../shared/addon';
 import { type CasePaths, type DeclaredCase, Phase } from '../../shared/protocol';
+import { checkReturned } from '../checks/returned';
 import { context } from '../harness/context';
 import type { Case } from '../harness/registry';
 import { finish, reallyExit } from './exit';
 import { isolate } from './isolate';
 import { enterPhase, hasFailedOrSkipped, recordFailure } from './journal';
 import { deliverEvents, endPendingWork } from './pending-work';
+import { startProbes } from './probes';
 import type { StepResult, Steps } from './steps';
 
 const EXIT_FAIL = 1;
@@ -17,6 +19,7 @@ const EXIT_SKIP = 4;
 /** Runs user code. A child that it forked ends here, instead of going on with its parent's case. */
 export function* userStep(what: string, run: () => unknown): Steps<StepResult> {
   const result = yield { what, run };
+  if (!checkReturned(what, result.value)) result.finished = false;
   if (!native.isOwner()) yield* endChild();
   return result;
 }
@@ -52,7 +55,9 @@ export function* endProcess(): Steps {
   reallyExit(EXIT_FAIL);
 }
 
-function begin({ name, attributes }: DeclaredCase, { tmpdir, kernelLog }: CasePaths): void {
+function begin({ name, attributes }: DeclaredCase, paths: CasePaths): void {
+  const { tmpdir, kernelLog } = paths;
+  startProbes(paths);
   context.test = tmpdir ? { name, attributes, tmpdir } : { name, attributes };
   context.kernelLog = kernelLog;
   context.cleanups = [];
