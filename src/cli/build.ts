@@ -1,5 +1,6 @@
-// The runs that `--build-only` and `--bisect` change.
+// A run with `--build`.
 
 import { type RunRequest, runOnce } from './run';
 
-export const main = (options: RunRequest): Promise<number> => runOnce(options);
+export const main = async (options: RunRequest): Promise<number> =>
+  options.watch ? (await import('./watch')).watch(options) : runOnce(options);
