@@ -3,6 +3,7 @@
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findFiles } from '../runner/plan/find-files';
+import { filesOf } from '../runner/run';
 import type { Session } from '../runner/session';
 import { STOP_SIGNALS } from '../runner/session';
 import { UserError } from '../shared/util/user-error';
@@ -26,12 +27,19 @@ function stampOf(path: string): string {
   return `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`;
 }
 
-export async function watch(options: RunOptions): Promise<number> {
+/** Files that no run reads, and that someone else keeps an eye on. */
+interface OtherFiles {
+  hasChanged: boolean;
+  forget(): void;
+}
+
+export async function watch(options: RunOptions, run = runOnce, others?: OtherFiles): Promise<number> {
   // Bad arguments end it at once.
-  findFiles(options.paths);
+  if (!options.buildOnly) filesOf(options);
   const stamps = new Map<string, string>();
   const remember = (path: string) => stamps.has(path) || stamps.set(path, stampOf(path));
   const hasChanged = () =>
+    others?.hasChanged ||
     testFiles(options.paths).some((path) => !stamps.has(path)) ||
     [...stamps].some(([path, stamp]) => stampOf(path) !== stamp);
 
@@ -44,13 +52,14 @@ export async function watch(options: RunOptions): Promise<number> {
   let code = 1;
   while (!stopped) {
     stamps.clear();
+    others?.forget();
     for (const path of testFiles(options.paths)) remember(path);
     let session: Session | undefined;
     const onSession = (opened: Session) => {
       session = opened;
       session.sources.onRead = remember;
     };
-    code = await runOnce({ ...options, onSession }).catch((error) => {
+    code = await run({ ...options, onSession }).catch((error) => {
       if (!(error instanceof UserError)) throw error;
       warn(error.message);
       return 1;

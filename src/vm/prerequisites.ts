@@ -1,10 +1,10 @@
 // What a boot needs of the host and of the kernel, with messages that say what to install or enable.
 
 import { readFileSync } from 'node:fs';
-import { readConfigFile } from '../runner/needs/kconfig';
+import { type KernelConfig, readConfigFile } from '../runner/needs/kconfig';
 import { UserError } from '../shared/util/user-error';
 import { which } from '../shared/util/which';
-import { architecture } from './architecture';
+import { type Architecture, architecture } from './architecture';
 import type { Kernel } from './kernel';
 import type { ModuleCatalogue } from './modules/catalogue';
 
@@ -19,8 +19,14 @@ export const BOOT_MODULES = {
   UNIX: 'unix',
 };
 
-const BUILT_IN =
-  'BLK_DEV_INITRD BINFMT_ELF BINFMT_SCRIPT PCI DEVTMPFS TMPFS PROC_FS SYSFS FUTEX EPOLL EVENTFD';
+const BUILT_IN = `BLK_DEV_INITRD BINFMT_ELF BINFMT_SCRIPT PCI DEVTMPFS TMPFS TMPFS_XATTR PROC_FS SYSFS
+  FUTEX EPOLL EVENTFD SIGNALFD ADVISE_SYSCALLS`.split(/\s+/);
+
+/** Without `CONFIG_`. */
+export const missingOptions = (config: KernelConfig, { consoleOption }: Architecture): string[] => [
+  ...[...BUILT_IN, consoleOption].filter((option) => config.get(`CONFIG_${option}`) !== 'y'),
+  ...Object.keys(BOOT_MODULES).filter((option) => !config.has(`CONFIG_${option}`)),
+];
 
 export function findQemu(): string {
   const { qemu, qemuPackage } = architecture();
@@ -56,11 +62,7 @@ export function findBusybox(): string {
 export function checkConfig(kernel: Kernel, catalogue: ModuleCatalogue): void {
   if (!kernel.config) return;
   const config = readConfigFile(kernel.config);
-  const setting = (option: string) => config.get(`CONFIG_${option}`) ?? 'n';
-  const missing = [
-    ...[...BUILT_IN.split(' '), architecture().consoleOption].filter((option) => setting(option) !== 'y'),
-    ...Object.keys(BOOT_MODULES).filter((option) => setting(option) === 'n'),
-  ];
+  const missing = missingOptions(config, kernel.arch);
   if (missing.length > 0) {
     const options = missing.map((option) => `CONFIG_${option}=y`).join(' ');
     throw new UserError(
@@ -68,7 +70,7 @@ export function checkConfig(kernel: Kernel, catalogue: ModuleCatalogue): void {
     );
   }
   const absent = Object.entries(BOOT_MODULES).filter(
-    ([option, name]) => setting(option) === 'm' && !catalogue.has(name),
+    ([option, name]) => config.get(`CONFIG_${option}`) === 'm' && !catalogue.has(name),
   );
   if (absent.length > 0) {
     const where = kernel.modules ? `are not in ${kernel.modules}` : 'were not found';

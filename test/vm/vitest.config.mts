@@ -8,7 +8,7 @@ export default defineConfig({
     // One guest at a time: an emulated one keeps two cores busy.
     fileParallelism: false,
     // Only a guard against hangs: no test judges speed.
-    testTimeout: 1_800_000,
-    hookTimeout: 1_800_000,
+    testTimeout: 3_600_000,
+    hookTimeout: 3_600_000,
   },
 });

@@ -1,6 +1,6 @@
 // KernelCI's test groups, in the shape that `kunit.py --json` writes.
 
-import type { Status } from '../../shared/events';
+import type { BuildFacts, Status } from '../../shared/events';
 import { jsonText } from '../../shared/text';
 import { gatherRecords } from './records';
 import type { ReporterFactory } from './reporter';
@@ -26,15 +26,24 @@ const seconds = (ms: number | null) => (ms === null ? undefined : Math.round(ms 
 export const create: ReporterFactory = (sink) => {
   const open: Group[] = [];
   let kernel: string | null;
+  let build: BuildFacts | undefined;
 
   function openGroup(name: string): void {
-    const build = { arch: '', defconfig: '', build_environment: '', lab_name: null, kernel, job: null };
-    const group = { name, sub_groups: [], test_cases: [], ...build, git_branch: 'kselftest' };
+    const { arch = '', config = '', compiler = '', tree = null, branch = 'kselftest' } = build ?? {};
+    const origin = {
+      arch,
+      defconfig: config,
+      build_environment: compiler,
+      lab_name: null,
+      kernel,
+      job: tree,
+    };
+    const group = { name, sub_groups: [], test_cases: [], ...origin, git_branch: branch };
     open.at(-1)?.sub_groups.push(group);
     open.push(group);
   }
 
-  return gatherRecords({
+  const gather = gatherRecords({
     start(release) {
       kernel = release;
       openGroup('ktest');
@@ -48,4 +57,8 @@ export const create: ReporterFactory = (sink) => {
       sink.write(`${jsonText({ version: '1.0', ...open[0], time: seconds(durationMs) }, 4)}\n`);
     },
   });
+  return (event) => {
+    if (event.type === 'run-start') build = event.build;
+    gather(event);
+  };
 };
