@@ -5,21 +5,31 @@ import { GUEST_FOLDER } from '../protocol';
 
 export const MODPROBE = `#!${GUEST_FOLDER}/busybox sh
 set -f
-bb=${GUEST_FOLDER}/busybox tables=${GUEST_FOLDER}/modules action=load
+bb=${GUEST_FOLDER}/busybox tables=${GUEST_FOLDER}/modules action=load dry_run= each=
 while :; do
   case $1 in
     --) shift; break ;;
-    --remove) action=remove ;;
-    --dry-run) action=find ;;
+    --remove) action=remove each=-r ;;
+    --all) each=\${each:--} ;;
+    --dry-run) dry_run=-n ;;
     --quiet) exec 2>/dev/null ;;
     --*) ;;
     -*)
-      case $1 in *r*) action=remove ;; *n*) action=find ;; esac
+      case $1 in *r*) action=remove each=-r ;; *a*) each=\${each:--} ;; esac
+      case $1 in *n*) dry_run=-n ;; esac
       case $1 in *q*) exec 2>/dev/null ;; esac ;;
     *) break ;;
   esac
   shift
 done
+# With -r and -a every word is a module, and none a parameter.
+if [ "$each" ] && [ $# -gt 1 ]; then
+  status=0
+  for name; do "$0" $each $dry_run -- "$name" || status=1; done
+  exit $status
+fi
+[ $# -gt 0 ] || { echo "name a module" >&2; exit 1; }
+[ "$dry_run" ] && action=find
 wanted=\${1//-/_}
 shift
 
