@@ -33,6 +33,8 @@ export interface Qemu {
   console: Duplex;
   /** The console of `--shell`. */
   terminal?: Duplex;
+  /** A debugger may hold it still for any length of time. */
+  isDebugged: boolean;
   /** Resolves once it is gone and all its output has been heard, to how it ended if that was not cleanly. */
   ended: Promise<string | undefined>;
   /** What it has printed itself. */
@@ -131,6 +133,7 @@ export function startQemu(recipe: BootRecipe, accelerator: Accelerator, say: (te
   });
   void stub?.attend(ended, say);
   return {
+    isDebugged: stub !== undefined,
     terminal: streams[TERMINAL_FD] ?? undefined,
     port: streams[PORT_FD],
     console: streams[CONSOLE_FD],

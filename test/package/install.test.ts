@@ -1,9 +1,12 @@
 // Installs the committed tree as users do.
 
-import { readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { architectureOfFile } from '../../src/shared/binaries';
 import { which } from '../../src/shared/util/which';
+import { ARCHITECTURES, isForeign } from '../../src/vm/architecture';
+import { crossCompiler } from '../../src/vm/sysroot/addon';
 import { root, run, scratch } from '../support/cli';
 
 const FILES = {
@@ -55,6 +58,19 @@ test('the tarball works with no compiler and no scripts, and builds where its ad
   );
 
   const installed = join(cwd, 'node_modules/ktest');
+  const [, promised] = /glibc 2\.(\d+)/.exec(readFileSync(join(installed, 'docs/installing.md'), 'utf8'));
+  for (const { node } of ARCHITECTURES.filter(
+    (arch) => !isForeign(arch) || crossCompiler(arch) || process.env.CI,
+  )) {
+    const addon = join(installed, `npm/linux-${node}-gnu/ktest.linux-${node}-gnu.node`);
+    expect(architectureOfFile(addon)).toBe(node);
+    const needed = [...readFileSync(addon, 'latin1').matchAll(/GLIBC_2\.(\d+)/g)].map((match) =>
+      Number(match[1]),
+    );
+    // The manual speaks of a tarball from Debian 12, which CI is.
+    if (process.env.CI) expect(Math.max(...needed)).toBe(Number(promised));
+  }
+  expect(readdirSync(join(installed, 'scripts'))).toContain('private-apt.conf');
   await succeed('npm', ['run', '--prefix', installed, 'install'], bare);
   rmSync(join(installed, 'npm'), { recursive: true });
   const { stderr } = await run('npx', ['--no', 'ktest', 'tests/a.ts'], bare);

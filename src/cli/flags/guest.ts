@@ -50,7 +50,8 @@ export const GUEST = {
     },
     share: { value: 'DIR', parse: somePath, help: 'let the guest write to this folder' },
     shell: {
-      conflicts: ['watch', 'list', 'reporter', 'run-isolated', 'kunit', 'bisect', 'build-only'],
+      conflicts: ['watch', 'reporter', 'run-isolated', 'kunit', 'bisect', 'build-only'],
+      ignoredBy: ['list'],
       help: 'open a shell in the guest, in place of a run',
     },
     gdb: {

@@ -1,7 +1,7 @@
 // A sysroot is the root folder of another machine. It gives a guest, or an installed folder, what the host's own
 // binaries cannot: Node, libraries and programs.
 
-import { existsSync, lstatSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
+import { existsSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { architectureOfFile } from '../../shared/binaries';
 import { cachePath } from '../../shared/util/cache';
@@ -18,6 +18,14 @@ export const gatheredSysroot = ({ name }: Architecture): string => cachePath(`sy
 export function esbuildFor({ node }: Architecture) {
   const { version } = require('esbuild/package.json');
   return { name: `@esbuild/linux-${node}`, version, place: `usr/local/lib/ktest/esbuild-${version}` };
+}
+
+function linkTarget(path: string): string | undefined {
+  try {
+    return readlinkSync(path);
+  } catch {
+    return undefined;
+  }
 }
 
 export class Sysroot {
@@ -91,10 +99,9 @@ export class Sysroot {
     let here = '/';
     for (let links = 0; parts.length > 0; ) {
       here = join(here, parts.shift() as string);
-      const stats = lstatSync(join(this.root, here), { throwIfNoEntry: false });
-      if (!stats || links > MOST_LINKS) return undefined;
-      if (!stats.isSymbolicLink()) continue;
-      const target = readlinkSync(join(this.root, here));
+      const target = linkTarget(join(this.root, here));
+      if (target === undefined && existsSync(join(this.root, here))) continue;
+      if (target === undefined || links > MOST_LINKS) return undefined;
       here = target.startsWith('/') ? '/' : dirname(here);
       parts.unshift(...target.split('/'));
       links++;
