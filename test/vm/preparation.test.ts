@@ -19,6 +19,7 @@ import { moduleFile } from './module-files';
 const { image, qemu, consoleOption } = architecture();
 const OPTIONS =
   `BLK_DEV_INITRD BINFMT_ELF BINFMT_SCRIPT PCI DEVTMPFS TMPFS PROC_FS SYSFS FUTEX EPOLL EVENTFD UNIX
+  TMPFS_XATTR SIGNALFD ADVISE_SYSCALLS
   VIRTIO_PCI VIRTIO_CONSOLE NET_9P NET_9P_VIRTIO 9P_FS OVERLAY_FS ${consoleOption}`.split(/\s+/);
 const config = (changes) => OPTIONS.map((option) => `CONFIG_${option}=${changes[option] ?? 'y'}\n`).join('');
 
