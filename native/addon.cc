@@ -16,6 +16,7 @@ void ExportKcov(Napi::Object exports);
 void ExportLibc(Napi::Object exports);
 void ExportMemory(Napi::Object exports);
 void ExportNamespaces(Napi::Object exports);
+void ExportOwnWork(Napi::Object exports);
 void ExportPending(Napi::Object exports);
 void ExportProbes(Napi::Object exports);
 void ExportProcess(Napi::Object exports);
@@ -48,6 +49,7 @@ static Napi::Object Init(Napi::Env, Napi::Object exports) {
   ktest::ExportLibc(exports);
   ktest::ExportMemory(exports);
   ktest::ExportNamespaces(exports);
+  ktest::ExportOwnWork(exports);
   ktest::ExportPending(exports);
   ktest::ExportProbes(exports);
   ktest::ExportProcess(exports);

@@ -33,6 +33,8 @@ export function list(options: RunOptions): Promise<Listing> {
   return withTarget({ ...options, kernelLog: 'off' }, async (session, target) => {
     const discovered = await target.discover(filesOf(options));
     refuseUnloadable(discovered);
+    for (const { name, warnings = [] } of discovered)
+      for (const text of warnings) session.warn(`warning: ${name}: ${text}`);
     const all = makePlan(discovered, options).files.flatMap(({ cases }) => cases);
     const isKnown = ({ declared, program }: PlannedCase) => declared ?? program;
     return {
