@@ -11,11 +11,13 @@ import { serve } from './serve';
 import { drive, type Steps } from './steps';
 
 const CHANNEL = 3;
+const isInGuest = process.argv.splice(2).includes('--in-guest');
 
 function* zygote(): Steps {
   yield* rehearse();
   native.retireHelperThreads();
-  native.moveCodeToHugePages();
+  // An emulator would translate the copy all over again.
+  if (!isInGuest) native.moveCodeToHugePages();
   const startFd = yield* serve(CHANNEL);
   const { text, fd } = native.awaitCommand(startFd);
   const command: JobCommand = JSON.parse(text);

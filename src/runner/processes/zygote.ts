@@ -33,6 +33,8 @@ function environment(): NodeJS.ProcessEnv {
 }
 
 export class Zygote {
+  /** A guest starts it through a script of its own, which gets the entry point as its first argument. */
+  inGuest?: { script: string; environment: NodeJS.ProcessEnv };
   #forker?: Forker;
   #child!: ChildProcess;
   #exited!: Promise<unknown>;
@@ -66,14 +68,20 @@ export class Zygote {
   }
 
   #spawn(): Forker {
+    const { inGuest } = this;
+    const entry = require.resolve('../../forked/runtime/zygote');
     this.#forker = new Forker();
     this.#child = this.#forker.channel.handOver((fd) =>
-      spawn(process.execPath, [...nodeFlags(), require.resolve('../../forked/runtime/zygote')], {
-        env: environment(),
-        stdio: ['ignore', 'ignore', 'inherit', fd],
-        // In a session of its own it survives a signal to ktest's process group, and can clear up.
-        detached: true,
-      }),
+      spawn(
+        process.execPath,
+        [...nodeFlags(), ...(inGuest ? [inGuest.script, entry, '--in-guest'] : [entry])],
+        {
+          env: { ...environment(), ...inGuest?.environment },
+          stdio: ['ignore', 'ignore', 'inherit', fd],
+          // In a session of its own it survives a signal to ktest's process group, and can clear up.
+          detached: true,
+        },
+      ),
     );
     this.#exited = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
     return this.#forker;
