@@ -31,6 +31,16 @@ function loadEsbuild(): Esbuild {
   return esbuild;
 }
 
+export type Transform = (source: string, options: TransformOptions) => Promise<TransformResult>;
+
+export const transformHere: Transform = (source, options) => loadEsbuild().transform(source, options);
+let transform = transformHere;
+
+/** A guest leaves esbuild's part of `compile` to its host. */
+export function transformWith(other: Transform): void {
+  transform = other;
+}
+
 function parsesAsCommonJs(code: string): boolean {
   try {
     compileFunction(code.replace(/^#!/, '//'), COMMONJS_PARAMETERS);
@@ -88,7 +98,7 @@ export async function compile(request: CompileRequest): Promise<CompileResult> {
   try {
     const steps = attempts(request);
     let step = steps.next();
-    while (!step.done) step = steps.next(await loadEsbuild().transform(...step.value));
+    while (!step.done) step = steps.next(await transform(...step.value));
     return step.value;
   } catch (error) {
     return failure(error, request.path);
