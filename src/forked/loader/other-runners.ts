@@ -1,6 +1,7 @@
 // Refuses tests that are declared with another runner, which would never run. Its mocks and matchers may be used.
 
-import { DeclarationError } from '../harness/registry';
+import { Stop } from '../harness/stop';
+import { recordFailure } from '../runtime/journal';
 import { userSite } from './stack-trace';
 
 const RUNNERS = new Set([
@@ -25,11 +26,10 @@ const DECLARERS =
 function guarded(value: object, runner: string): object {
   return new Proxy(value, {
     apply() {
-      const advice = "which ktest does not run; import test from 'ktest'";
-      throw new DeclarationError(
-        `this file imports ${runner} and declares tests with it, ${advice}`,
-        userSite(),
-      );
+      const text = `this file imports ${runner} and declares tests with it, which ktest does not run; import test from 'ktest'`;
+      // Recorded first, so that no `catch` can make the tests vanish.
+      recordFailure({ type: 'error', text, site: userSite() });
+      throw new Stop(text);
     },
     get(target, key) {
       const inner = Reflect.get(target, key);
