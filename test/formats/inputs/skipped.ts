@@ -1,0 +1,3 @@
+import { skip } from 'ktest';
+
+skip('no hardware');
