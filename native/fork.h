@@ -10,7 +10,8 @@ namespace ktest {
 
 uv_loop_t* LoopOf(Napi::Env env);
 
-// Gives a new child an event loop of its own, unless the test has closed the loop's descriptors.
+// Gives a new child an event loop of its own, unless the test has closed the loop's descriptors or
+// forbidden the calls that it takes.
 void RepairLoop(uv_loop_t* loop);
 
 // What a child that a test made needs before it returns to JavaScript.

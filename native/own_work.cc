@@ -90,6 +90,8 @@ const char* CulpritOf(const WorkRecord& record, int signal) {
   if (record.explaining > 0) return nullptr;
   bool by_filter = signal == (record.strict ? SIGKILL : SIGSYS);
   if ((by_filter && record.busy > 0) || (IsCrash(signal) && record.fragile > 0)) return record.what;
+  // That mode also makes reading the processor's clock a fault.
+  if (record.strict && (by_filter || signal == SIGSEGV)) return "running JavaScript in strict mode";
   return by_filter && record.memory_forbidden ? "getting memory for JavaScript" : nullptr;
 }
 

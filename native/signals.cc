@@ -6,12 +6,19 @@
 
 #include <cstring>
 
+#include "filters.h"
 #include "fork.h"
 #include "journal.h"
-#include "signal-queue.h"
+#include "own_work.h"
+#include "probes.h"
+#include "signal_queue.h"
 #include "syscall.h"
 
 namespace ktest {
+
+struct Stack {
+  uintptr_t low, high;
+};
 
 // A thread that has installed handlers. It is never freed, as a signal on another thread may be looking at
 // it.
@@ -19,9 +26,11 @@ struct Receiver {
   napi_env env;
   napi_ref dispatch;
   SignalQueue* queue;
-  uintptr_t stack_low, stack_high;
+  Stack stack;
   std::atomic<uint64_t> handled{0};
   std::atomic<bool> in_window{false}, polling{false};
+  // Threads that are about to push to its queue.
+  std::atomic<int> senders{0};
   sigjmp_buf* escape = nullptr;
   int running_handlers = 0;
   uv_async_t wake;
@@ -44,8 +53,17 @@ const pthread_key_t receiver_key = [] {
   return key;
 }();
 std::atomic<Receiver*> receivers{nullptr};
-// Where the journal counts failures.
-int failure_slot;
+thread_local Stack own_stack;
+bool libc_knows_tid = true;
+
+// Without a system call where possible, since a filter or a tracer would see it. The id of a thread's clock
+// is the complement of the thread's own, above three bits of flags.
+pid_t OwnTid() {
+  if (!libc_knows_tid && !IsForbidden({SYS_gettid, {}})) return Invoke({SYS_gettid, {}});
+  clockid_t clock = -1;
+  pthread_getcpuclockid(pthread_self(), &clock);
+  return ~(clock >> 3);
+}
 
 Receiver* OwnReceiver() {
   return receivers ? static_cast<Receiver*>(pthread_getspecific(receiver_key)) : nullptr;
@@ -61,16 +79,17 @@ bool Threw(const Receiver& receiver) {
   return pending;
 }
 
-void RunHandler(Receiver& receiver, Delivery delivery, const siginfo_t* info, void* context) {
+void RunHandler(Receiver& receiver, Delivery delivery, const QueuedSignal& signal, void* context) {
   Napi::Env env(receiver.env);
   Napi::HandleScope scope(env);
   napi_value dispatch;
   napi_get_reference_value(env, receiver.dispatch, &dispatch);
   napi_value arguments[] = {Napi::Number::New(env, int(delivery)),
-                            Napi::BigInt::New(env, uint64_t(reinterpret_cast<uintptr_t>(info))),
-                            Napi::BigInt::New(env, uint64_t(reinterpret_cast<uintptr_t>(context)))};
+                            Napi::BigInt::New(env, uint64_t(reinterpret_cast<uintptr_t>(&signal.info))),
+                            Napi::BigInt::New(env, uint64_t(reinterpret_cast<uintptr_t>(context))),
+                            Napi::Number::New(env, signal.tid)};
   receiver.running_handlers++;
-  napi_call_function(env, env.Undefined(), dispatch, 3, arguments, nullptr);
+  napi_call_function(env, env.Undefined(), dispatch, std::size(arguments), arguments, nullptr);
   receiver.running_handlers--;
 }
 
@@ -81,9 +100,9 @@ bool CanRunQueued(const Receiver& receiver) {
 
 void RunQueued(Receiver& receiver) {
   while (CanRunQueued(receiver)) {
-    siginfo_t info = receiver.queue->Pop();
+    QueuedSignal signal = receiver.queue->Pop();
     bool overflowed = receiver.queue->overflowed.exchange(false);
-    RunHandler(receiver, overflowed ? Delivery::kOverflow : Delivery::kQueued, &info, nullptr);
+    RunHandler(receiver, overflowed ? Delivery::kOverflow : Delivery::kQueued, signal, nullptr);
   }
 }
 
@@ -99,25 +118,40 @@ void RaiseWithDefault(int number) {
   raise(number);
 }
 
-// To this thread if it has a handler, or else to the first that installed one.
-void Enqueue(Receiver* target, const siginfo_t& info) {
+// To this thread if it has a handler, or else to the first that installed one. False if none is left.
+bool Enqueue(Receiver* target, const QueuedSignal& signal) {
+  uint64_t bit = Bit(signal.info.si_signo);
   for (Receiver* each = target ? nullptr : receivers.load(); each; each = each->next) {
-    if (each->queue->attended && (each->handled & Bit(info.si_signo))) target = each;
+    if (each->queue->attended && (each->handled & bit)) target = each;
   }
-  if (!target) return RaiseWithDefault(info.si_signo);
-  target->queue->Push(info);
+  if (!target) return false;
+  target->senders++;
+  bool is_there = target->handled & bit;
+  if (is_there) target->queue->Push(signal);
   // Only then is it known that the test has not closed or filtered what the loop wakes up by.
-  if (target->polling) uv_async_send(&target->wake);
+  if (is_there && target->polling) uv_async_send(&target->wake);
+  target->senders--;
+  return is_there || Enqueue(nullptr, signal);
 }
 
-void RunInWindow(Receiver& own, siginfo_t* info, ucontext_t* context) {
+// What a thread that ends has not handled goes to another.
+void HandOver(Receiver& receiver) {
+  while (receiver.senders > 0) continue;
+  while (!receiver.queue->Empty()) {
+    QueuedSignal signal = receiver.queue->Pop();
+    if (!Enqueue(nullptr, signal)) RaiseWithDefault(signal.info.si_signo);
+  }
+}
+
+void RunInWindow(Receiver& own, const QueuedSignal& signal, ucontext_t* context) {
   sigjmp_buf* escape = own.escape;
   if (Threw(own)) {
-    own.queue->Push(*info);
+    own.queue->Push(signal);
   } else {
-    RunHandler(own, Delivery::kInWindow, info, context);
+    ProbePause pause;
+    RunHandler(own, Delivery::kInWindow, signal, context);
   }
-  if (escape && IsFault(*info) && Threw(own)) {
+  if (escape && IsFault(signal.info) && Threw(own)) {
     pthread_sigmask(SIG_SETMASK, &context->uc_sigmask, nullptr);
     siglongjmp(*escape, 1);
   }
@@ -127,44 +161,44 @@ void RunInWindow(Receiver& own, siginfo_t* info, ucontext_t* context) {
 
 void OnSignal(int number, siginfo_t* info, void* context) {
   int saved_errno = errno;
+  QueuedSignal signal = {*info, OwnTid()};
+  if (number == SIGSYS && info->si_code > 0) BlameOwnWorkHere(number);
   Receiver* own = OwnReceiver();
   if (own && !(own->handled & Bit(number))) own = nullptr;
   // V8 cannot run on an alternate stack, nor on that of a CLONE_VM child, which shares this thread's keys.
   auto here = reinterpret_cast<uintptr_t>(&saved_errno);
-  bool on_own_stack = own && here > own->stack_low && here < own->stack_high;
+  bool on_own_stack = own && here > own->stack.low && here < own->stack.high;
 
   if (on_own_stack && own->in_window.exchange(false)) {
-    RunInWindow(*own, info, static_cast<ucontext_t*>(context));
+    RunInWindow(*own, signal, static_cast<ucontext_t*>(context));
   } else if (!IsFault(*info)) {
-    Enqueue(own, *info);
+    if (!Enqueue(own, signal)) RaiseWithDefault(number);
   } else if (on_own_stack) {
     // The collector does not see the interrupted frames, which is harmless as long as they never run again.
-    RunHandler(*own, Delivery::kCannotResume, info, context);
+    RunHandler(*own, Delivery::kCannotResume, signal, context);
     RaiseWithDefault(number);
   } else {
     static const char kText[] =
         "A fault's JavaScript handler cannot run on this thread or on an alternate stack\n";
     Invoke({SYS_write, {STDERR_FILENO, reinterpret_cast<uintptr_t>(kText), sizeof kText - 1}});
-    if (current_journal) current_journal->slots[failure_slot]++;
+    if (current_journal) current_journal->slots[kFailureSlot]++;
     _exit(1);
   }
   errno = saved_errno;
 }
 
-void FindStack(Receiver& receiver) {
+Stack FindStack(Napi::Env env) {
   // libc reads /proc to find the first thread's. Nothing else is mapped near that one.
   constexpr uintptr_t kReach = 8 << 20;
   auto here = reinterpret_cast<uintptr_t>(__builtin_frame_address(0));
-  receiver.stack_low = here - kReach;
-  receiver.stack_high = here + kReach;
   pthread_attr_t attributes;
-  if (syscall(SYS_gettid) == getpid() || pthread_getattr_np(pthread_self(), &attributes) != 0) return;
+  if (LoopOf(env) == uv_default_loop() || pthread_getattr_np(pthread_self(), &attributes) != 0)
+    return {here - kReach, here + kReach};
   void* low;
   size_t size;
   pthread_attr_getstack(&attributes, &low, &size);
   pthread_attr_destroy(&attributes);
-  receiver.stack_low = reinterpret_cast<uintptr_t>(low);
-  receiver.stack_high = receiver.stack_low + size;
+  return {reinterpret_cast<uintptr_t>(low), reinterpret_cast<uintptr_t>(low) + size};
 }
 
 template <typename Handle>
@@ -187,6 +221,7 @@ void LeaveLoop(napi_async_cleanup_hook_handle, void* data) {
   receiver.handled = 0;
   receiver.polling = false;
   pthread_setspecific(receiver_key, nullptr);
+  HandOver(receiver);
   for (void* handle :
        std::initializer_list<void*>{&receiver.wake, &receiver.before_poll, &receiver.after_poll}) {
     uv_close(static_cast<uv_handle_t*>(handle), [](uv_handle_t* closed) {
@@ -215,14 +250,14 @@ void JoinLoop(Receiver& receiver) {
 
 void JsReceiveSignals(const Napi::CallbackInfo& info) {
   SignalQueue* queue = SignalQueue::Create();
-  if (!queue) return void(ThrowErrno(info.Env(), "mmap"));
-  failure_slot = IntArgument(info, 1);
+  errno = ENOMEM;
+  if (!queue) return void(ThrowErrno(info.Env(), "sigaction"));
   auto* receiver = new Receiver();
   receiver->env = info.Env();
   receiver->queue = queue;
   queue->attended = true;
   napi_create_reference(info.Env(), info[0], 1, &receiver->dispatch);
-  FindStack(*receiver);
+  receiver->stack = own_stack;
   JoinLoop(*receiver);
   pthread_setspecific(receiver_key, receiver);
   receiver->next = receivers;
@@ -251,6 +286,7 @@ Napi::Value JsSigaction(const Napi::CallbackInfo& info) {
     memcpy(&action.sa_mask, &wanted->mask, sizeof wanted->mask);
   }
   if (ours && own && info[3].ToBoolean() && number > 0 && number < NSIG) own->handled |= Bit(number);
+  TestCall asked({SYS_rt_sigaction, {uint64_t(number)}});
   if (sigaction(number, wanted ? &action : nullptr, &old) < 0) return Napi::Number::New(info.Env(), -errno);
   *previous = {reinterpret_cast<uintptr_t>(old.sa_handler), uint32_t(old.sa_flags), 0};
   memcpy(&previous->mask, &old.sa_mask, sizeof previous->mask);
@@ -295,7 +331,13 @@ void SignalWindow::Close() {
   RunQueued(*receiver_);
 }
 
+void NoteRawClone() {
+  libc_knows_tid = false;
+}
+
 void ExportSignals(Napi::Object exports) {
+  SignalQueue::Prepare();
+  own_stack = FindStack(exports.Env());
   Export(exports, "receiveSignals", JsReceiveSignals);
   Export(exports, "sigaction", JsSigaction);
   Export(exports, "awaitSignals", JsAwaitSignals);

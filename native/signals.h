@@ -23,4 +23,7 @@ class SignalWindow {
   bool threw_ = false;
 };
 
+// Says that some task runs on a copy of libc's record of another thread, or on that record itself.
+void NoteRawClone();
+
 }  // namespace ktest

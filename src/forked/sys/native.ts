@@ -26,10 +26,7 @@ interface Addon {
   /** The address of the real handler that stands behind every JavaScript one. */
   readonly signalEntry: bigint;
   /** Once per thread, before its first handler. */
-  receiveSignals(
-    dispatch: (delivery: Delivery, info: bigint, context: bigint) => void,
-    failureSlot: number,
-  ): void;
+  receiveSignals(dispatch: (delivery: Delivery, info: bigint, context: bigint, tid: number) => void): void;
   sigaction(number: number, action: BigUint64Array | null, old: BigUint64Array, handleHere: boolean): number;
   /** Whether a signal counts as something that the event loop waits for. */
   awaitSignals(waits: boolean): void;

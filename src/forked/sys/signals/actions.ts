@@ -3,10 +3,9 @@
 import C = require('../generated');
 
 import { isMainThread } from 'node:worker_threads';
-import { Slot } from '../../../shared/protocol';
 import { installedHandlers } from '../../checks/kinds';
 import { inJob } from '../../runtime/journal';
-import { type Int, int, long, refuse, viewOf } from '../arguments';
+import { type Int, type IntLike, int, long, refuse, viewOf } from '../arguments';
 import { atEnd } from '../concurrency/hooks';
 import { decodeResult } from '../errno';
 import { native } from '../native';
@@ -49,7 +48,7 @@ function encode(handler: SignalHandler | Int, { sa_flags = 0, sa_mask }: SignalA
   );
 }
 
-function decode(signum: number, [address, flags, mask]: BigUint64Array): Required<SignalAction> {
+function decode(signum: number, [address, flags, mask]: BigUint64Array): SignalAction {
   const own = address === native.signalEntry ? handlers.get(signum) : undefined;
   const handler = own ?? (address <= C.SIG_IGN ? Number(address) : address);
   const added = caught.get(signum) === false ? BigInt(C.SA_SIGINFO) : 0n;
@@ -75,20 +74,27 @@ function remember(signum: number, handler: SignalHandler | Int, flags: bigint): 
 }
 
 /**
+ * `int sigaction(int signum, const struct sigaction *act, struct sigaction *oldact)`
+ *
  * A handler has run by the time the call that raised or met its signal returns. If it throws or a check in it
  * fails, the case fails. `oldact` is an object to fill.
  *
  * @example
  * sigaction(SIGUSR1, { sa_handler: (signum, info) => log(info.si_pid), sa_flags: SA_RESTART }, null);
+ * @see [sigaction(2)](https://man7.org/linux/man-pages/man2/sigaction.2.html)
  */
-export function sigaction(signum: Int, act: SignalAction | null, oldact: SignalAction | null = null): number {
+export function sigaction(
+  signum: IntLike,
+  act: SignalAction | null,
+  oldact: SignalAction | null = null,
+): number {
   const number = int(signum, 'signum');
   if (typeof oldact !== 'object' || viewOf(oldact))
     refuse(TypeError, 'oldact', 'a plain object or null', oldact);
   const handler = act === null ? C.SIG_DFL : handlerOf(act);
   const action = act && encode(handler, act);
   const isFunction = typeof handler === 'function';
-  if (isFunction && !isReceiving) native.receiveSignals(dispatch, Slot.Failures);
+  if (isFunction && !isReceiving) native.receiveSignals(dispatch);
   isReceiving ||= isFunction;
 
   native.runQueuedHandlers();
@@ -100,8 +106,13 @@ export function sigaction(signum: Int, act: SignalAction | null, oldact: SignalA
   return 0;
 }
 
-/** Returns the handler before, or `SIG_ERR`. Interrupted calls restart, as with libc's. */
-export function signal(signum: Int, handler: SignalHandler | Int): SignalHandler | Int {
+/**
+ * `sighandler_t signal(int signum, sighandler_t handler)`
+ *
+ * Returns the handler before, or `SIG_ERR`. Interrupted calls restart, as with libc's.
+ * @see [signal(2)](https://man7.org/linux/man-pages/man2/signal.2.html)
+ */
+export function signal(signum: IntLike, handler: SignalHandler | Int): SignalHandler | Int {
   if (handler === undefined || handler === null)
     refuse(TypeError, 'handler', 'a function, SIG_DFL or SIG_IGN', handler);
   const old: SignalAction = {};

@@ -7,7 +7,7 @@ import { Stop } from '../../harness/stop';
 import { inJob, recordFailure } from '../../runtime/journal';
 import { recordThrown } from '../../runtime/uncaught';
 import { memoryAt } from '../address';
-import { type Int, long } from '../arguments';
+import { type IntLike, long } from '../arguments';
 import { lastCall } from '../errno';
 import { Delivery, native } from '../native';
 
@@ -16,11 +16,19 @@ export interface SignalContext {
   /** The address of the `ucontext_t`. */
   readonly address: bigint;
   /** Sets the register that holds a system call's result, as a SIGSYS handler does to emulate the call. */
-  setReturnValue(value: Int): void;
+  setReturnValue(value: IntLike): void;
 }
 
-/** `context` is null for a signal that had to wait, as it came while JavaScript was running. */
-export type SignalHandler = (signum: number, info: C.siginfo_t, context: SignalContext | null) => unknown;
+/**
+ * `context` is null for a signal that had to wait, as it came while JavaScript was running. `tid` is the thread that
+ * the kernel gave the signal to, which need not be the one that runs the handler.
+ */
+export type SignalHandler = (
+  signum: number,
+  info: C.siginfo_t,
+  context: SignalContext | null,
+  tid: number,
+) => unknown;
 
 /** A handler stays here when it is replaced, for a signal that is already queued. */
 export const handlers = new Map<number, SignalHandler>();
@@ -31,15 +39,15 @@ export function dispositionOf(signum: number): bigint {
   return action[0];
 }
 
-function runHandler(info: C.siginfo_t, address: bigint): void {
+function runHandler(info: C.siginfo_t, address: bigint, tid: number): void {
   let isRunning = true;
-  const setReturnValue = (value: Int): void => {
+  const setReturnValue = (value: IntLike): void => {
     if (!isRunning) throw new Error('setReturnValue: the handler has returned');
     native.setReturnValue(address, long(value, 'value'));
   };
   const interrupted = { ...lastCall };
   try {
-    handlers.get(info.si_signo)?.(info.si_signo, info, address ? { address, setReturnValue } : null);
+    handlers.get(info.si_signo)?.(info.si_signo, info, address ? { address, setReturnValue } : null, tid);
   } finally {
     isRunning = false;
     Object.assign(lastCall, interrupted);
@@ -56,13 +64,13 @@ function endAfterFault(signum: number): void {
   native.exit(C.EXIT_FAILURE);
 }
 
-export function dispatch(delivery: Delivery, infoAddress: bigint, contextAddress: bigint): void {
+export function dispatch(delivery: Delivery, infoAddress: bigint, contextAddress: bigint, tid: number): void {
   const info = C.siginfo_t.at(Buffer.from(memoryAt(infoAddress, C.siginfo_t.size)));
   const { si_signo } = info;
   try {
     if (delivery === Delivery.Overflow)
-      throw new Error('Signals were lost: too many came while JavaScript was running');
-    runHandler(info, contextAddress);
+      throw new Error('Signals were lost: there was no memory for those that had to wait');
+    runHandler(info, contextAddress, tid);
   } catch (error) {
     if (!inJob()) throw error;
     recordThrown(error, `In the handler of signal ${si_signo}: `);
