@@ -2,7 +2,7 @@
 
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { WorkerOptions } from 'node:worker_threads';
+import { setEnvironmentData, type WorkerOptions } from 'node:worker_threads';
 import { isTypeScript } from '../../shared/loader/resolve';
 import { context } from '../harness/context';
 import type { RunningTest } from '../harness/types';
@@ -21,6 +21,26 @@ export interface WorkerSetup {
 /** This process's workers that have not exited and hold the event loop open. */
 export const runningWorkers = new Set<object>();
 
+const threads = require('node:worker_threads') as typeof import('node:worker_threads');
+const NodeWorker = threads.Worker;
+const FLAGS = ['--experimental-vm-modules'];
+
+/** Its `code` must load worker-preload itself. It does not keep this event loop alive. */
+export function startBareWorker(code: string, options: WorkerOptions): InstanceType<typeof NodeWorker> {
+  const setup: WorkerSetup = { test: context.test, unbuffered: ['stdout', 'stderr'] };
+  setEnvironmentData(WORKER_DATA, setup);
+  // Streams of its own, which nothing reads, hold nothing open.
+  const worker = new NodeWorker(code, {
+    ...options,
+    eval: true,
+    stdout: true,
+    stderr: true,
+    execArgv: FLAGS,
+  });
+  worker.unref();
+  return worker;
+}
+
 function ownEntry(file: string | URL, options: WorkerOptions): string | undefined {
   if (options.eval || (typeof file !== 'string' && file.protocol !== 'file:')) return;
   const path = typeof file === 'string' ? resolve(file) : fileURLToPath(file);
@@ -28,19 +48,16 @@ function ownEntry(file: string | URL, options: WorkerOptions): string | undefine
 }
 
 export function prepareWorkers(): void {
-  const threads = require('node:worker_threads') as typeof import('node:worker_threads');
-  const NodeWorker = threads.Worker;
-
   class Worker extends NodeWorker {
     constructor(file: string | URL, options: WorkerOptions = {}) {
       const entry = ownEntry(file, options);
       const unbuffered = (['stdout', 'stderr'] as const).filter((name) => !options[name]);
-      threads.setEnvironmentData(WORKER_DATA, {
+      setEnvironmentData(WORKER_DATA, {
         test: context.test,
         entry,
         unbuffered,
       } satisfies WorkerSetup);
-      const preload = ['--experimental-vm-modules', '--require', require.resolve('./worker-preload')];
+      const preload = [...FLAGS, '--require', require.resolve('./worker-preload')];
       super(entry ? require.resolve('./worker-entry') : file, {
         ...options,
         execArgv: [...preload, ...(options.execArgv ?? [])],

@@ -1,47 +1,24 @@
 // Lets processes and threads wait for each other without sleeping.
 
 import { readFileSync } from 'node:fs';
-import { Stop } from '../../harness/stop';
-import { hasFailedOrSkipped, inJob, recordNote } from '../../runtime/journal';
-import { addressOf, memoryAt } from '../address';
-import { type Int, int, refuse } from '../arguments';
-import { mapShared, pollUntil, waitWhile, wakeAll } from './waiting';
-
-/** How long a wait goes on in a case whose verdict is settled. The other side has probably stopped. */
-const PATIENCE_SECONDS = 2;
-const GLANCE_MS = 20;
-
-/** Returns what to call at each turn of a wait. */
-function patience(what: string): () => void {
-  let deadline: number | undefined;
-  return () => {
-    deadline =
-      inJob() && hasFailedOrSkipped() ? (deadline ?? process.uptime() + PATIENCE_SECONDS) : undefined;
-    if (deadline === undefined || process.uptime() < deadline) return;
-    recordNote(`Gave up waiting ${what}, as the case has already failed or skipped`);
-    throw new Stop('gave up waiting');
-  };
-}
+import { ownWork } from '../../runtime/own-work';
+import { type IntLike, int, refuse } from '../arguments';
+import { GLANCE_MS, patience, SharedWord } from './shared-word';
+import { pollUntil, waitWhile, wake } from './waiting';
 
 /** A counting semaphore in memory that forks and threads share. */
-export class Checkpoint {
-  constructor(readonly address: bigint) {}
-
-  #count(): Int32Array {
-    return new Int32Array(memoryAt(this.address, Int32Array.BYTES_PER_ELEMENT).buffer);
-  }
-
+export class Checkpoint extends SharedWord {
   /** Lets `count` calls of `wait` through, now or later. It never blocks. */
-  wake(count: Int = 1): void {
+  wake(count: IntLike = 1): void {
     if (int(count, 'count') < 0) refuse(RangeError, 'count', '0 or more', count);
-    const word = this.#count();
+    const { word } = this;
     Atomics.add(word, 0, Number(count));
-    wakeAll(word);
+    wake(word);
   }
 
   /** Blocks until there is a `wake` to use up. */
   wait(): void {
-    const word = this.#count();
+    const { word } = this;
     const keepWaiting = patience('at a checkpoint');
     for (;;) {
       const count = Atomics.load(word, 0);
@@ -61,16 +38,16 @@ export class Checkpoint {
  * else ready.wait();
  */
 export function checkpoint(): Checkpoint {
-  return new Checkpoint(addressOf(mapShared(Int32Array.BYTES_PER_ELEMENT)));
+  return new Checkpoint();
 }
 
 /** Waits until a process or thread sleeps in the kernel. It needs the /proc of the caller's PID namespace. */
-export function waitUntilBlocked(pid: Int): void {
+export function waitUntilBlocked(pid: IntLike): void {
   const path = `/proc/${int(pid, 'pid')}/stat`;
   const keepWaiting = patience(`for ${pid} to block`);
   pollUntil(() => {
     keepWaiting();
-    const status = readFileSync(path, 'latin1');
+    const status = ownWork('waitUntilBlocked()', () => readFileSync(path, 'latin1'));
     const state = status[status.lastIndexOf(')') + 2];
     if (state === 'Z') throw new Error(`waitUntilBlocked: ${pid} has exited`);
     return state === 'S';

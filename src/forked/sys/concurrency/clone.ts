@@ -2,8 +2,9 @@
 
 import C = require('../generated');
 
-import { afterFork } from '../../runtime/identity';
-import { bits, type Int, input, lengthOf, long, output } from '../arguments';
+import { afterFork, drawSeed } from '../../runtime/identity';
+import { ownWork } from '../../runtime/own-work';
+import { bits, type IntLike, input, lengthOf, long, output } from '../arguments';
 import { tryMemcpy } from '../calls/memory';
 import { decodeResult } from '../errno';
 import { bitsOf, native, type Register } from '../native';
@@ -48,8 +49,12 @@ function hazardOf(number: number, { flags, hasStack }: Request): string | undefi
 function bothReturn(fork: () => number): number {
   native.runQueuedHandlers();
   for (const prepare of beforeFork) prepare();
+  const seed = drawSeed();
   const result = fork();
-  if (result === 0) for (const listener of [afterFork, ...inChild]) listener();
+  if (result === 0) {
+    ownWork('setting up a child', () => afterFork(seed));
+    for (const listener of inChild) listener();
+  }
   native.runQueuedHandlers();
   return decodeResult(result);
 }
@@ -67,19 +72,34 @@ export function cloneByNumber(number: number, args: Register[]): number {
   );
 }
 
-/** Returns twice. Checks that fail in the child fail the case; a child that returns from the body exits. */
+/**
+ * `pid_t fork(void)`
+ *
+ * Returns twice. Checks that fail in the child fail the case; a child that returns from the body exits.
+ * @see [fork(2)](https://man7.org/linux/man-pages/man2/fork.2.html)
+ */
 export function fork(): number {
   return bothReturn(native.fork);
 }
 
-/** Returns twice, as `fork` does. */
-export function clone3(cl_args: Word, size: Int = lengthOf(cl_args, 'cl_args')): number {
+/**
+ * `long clone3(struct clone_args *cl_args, size_t size)`
+ *
+ * Returns twice, as `fork` does.
+ * @see [clone3(2)](https://man7.org/linux/man-pages/man2/clone3.2.html)
+ */
+export function clone3(cl_args: Word, size: IntLike = lengthOf(cl_args, 'cl_args')): number {
   return cloneByNumber(C.SYS_clone3, [input(cl_args, 'cl_args'), long(size, 'size')]);
 }
 
-/** The system call, which returns twice, and not libc's function. `flags` holds the exit signal too. */
+/**
+ * `long clone(unsigned long flags, void *stack, int *parent_tid, int *child_tid)`
+ *
+ * The system call, which returns twice, and not libc's function. `flags` holds the exit signal too.
+ * @see [clone(2)](https://man7.org/linux/man-pages/man2/clone.2.html)
+ */
 export function clone(
-  flags: Int,
+  flags: IntLike,
   stack: Word = null,
   parent_tid: Word = null,
   child_tid: Word = null,

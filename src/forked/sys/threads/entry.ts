@@ -1,57 +1,90 @@
 // The main module of a thread. Whatever goes wrong is recorded here, whether or not anyone joins it.
 
+import '../../runtime/worker-preload';
+
 import C = require('../generated');
 
-import { workerData } from 'node:worker_threads';
+import { receiveMessageOnPort, workerData } from 'node:worker_threads';
 import { context } from '../../harness/context';
-import { shortCircuitWorkerStream } from '../../runtime/stdio';
+import { beginOwnWork, endOwnWork, ownWork } from '../../runtime/own-work';
 import { recordThrown } from '../../runtime/uncaught';
 import { inChild, runAtEnd } from '../concurrency/hooks';
-import { wakeAll } from '../concurrency/waiting';
+import { announce, waitWhile } from '../concurrency/waiting';
 import { stopCachingCwd } from '../cwd';
 import { native } from '../native';
-import { rebuild } from './function-source';
-import { State, type ThreadData, Word } from './protocol';
+import { inheritImage } from './image';
+import { type Order, State, type ThreadData, Word } from './protocol';
+import { type AnyFunction, learn, openScope, rebuild } from './rebuild';
 import { borrow } from './share';
 
-const { source, args, words, port } = workerData as ThreadData;
+const { image, program, file, words, port } = workerData as ThreadData;
+const orders = words.subarray(Word.Orders);
+const progress = words.subarray(Word.Progress);
+const functions: AnyFunction[] = [];
 let isFork = false;
 
+/** A child that the function forked ends with it. */
+function exitIfFork(): void {
+  if (!isFork) return;
+  runAtEnd();
+  native.exit(context.failures ? C.EXIT_FAILURE : C.EXIT_SUCCESS);
+}
+
 function enter(state: State): void {
-  if (isFork) {
-    runAtEnd();
-    native.exit(context.failures ? C.EXIT_FAILURE : C.EXIT_SUCCESS);
-  }
+  if (Atomics.load(words, Word.State) === state) return;
+  endOwnWork(Atomics.exchange(words, Word.OwnWork, 0));
   Atomics.store(words, Word.State, state);
-  wakeAll(words);
+  announce(progress);
 }
 
 function stop(error: unknown): void {
   recordThrown(error, 'In a thread: ');
+  exitIfFork();
   enter(State.Stopped);
   process.exit();
 }
 
-async function run(): Promise<void> {
-  // The file's top level runs outside any case here too, so it cannot start threads without end.
-  const { test } = context;
-  context.test = undefined;
-  const fn = await rebuild(source);
-  context.test = test;
-  const borrowed = borrow(args);
-  enter(State.Running);
-  const result = await fn(...borrowed);
-  if (!isFork) port.postMessage(result);
-  enter(State.Returned);
+/** Undefined after the last. */
+function nextOrder(): Order | undefined {
+  for (;;) {
+    const seen = Atomics.load(orders, 0);
+    const isClosed = Atomics.load(words, Word.IsClosed);
+    const received = receiveMessageOnPort(port);
+    if (received || isClosed) return received?.message;
+    enter(State.Running);
+    waitWhile(orders, seen);
+  }
+}
+
+async function serve(): Promise<void> {
+  learn(program);
+  if (file) await openScope(file);
+  for (let order = nextOrder(); order; order = nextOrder()) {
+    if (order.program) learn(order.program);
+    if (order.place) functions[order.id] = await rebuild(order.place);
+    const args = borrow(order.args);
+    enter(State.Running);
+    const result = await Reflect.apply(functions[order.id], undefined, args);
+    exitIfFork();
+    ownWork('returning from a thread', () => port.postMessage(result));
+    Atomics.add(words, Word.Returned, 1);
+    announce(progress);
+  }
+  enter(State.Finished);
+}
+
+function beginToEnd(): void {
+  if (!Atomics.load(words, Word.IsDetached))
+    Atomics.store(words, Word.OwnWork, beginOwnWork('ending a thread', false));
 }
 
 words[Word.Pid] = process.pid;
+// As a thread's first call, this also opens its coverage buffer, before anyone knows its id.
 Atomics.store(words, Word.Tid, Number(native.syscall(C.SYS_gettid)));
+inheritImage(image);
 stopCachingCwd();
-shortCircuitWorkerStream('stdout');
-shortCircuitWorkerStream('stderr');
 inChild.add(() => {
   isFork = true;
 });
-process.on('uncaughtException', stop);
-run().catch(stop);
+process.on('uncaughtException', stop).on('exit', beginToEnd);
+serve().catch(stop);

@@ -1,28 +1,50 @@
 // What a thread and its starter say to each other.
 
 import type { MessagePort } from 'node:worker_threads';
-import type { FunctionSource } from './function-source';
+import type { Place, Program } from './function-source';
+import type { Image } from './image';
 
-/** The words of their shared memory. The first is also a futex. */
+/** The words of their shared memory. */
 export enum Word {
   State,
   Pid,
   Tid,
+  /** A futex that the starter changes when it has given an order, or the last one. */
+  Orders,
+  /** A futex that the thread changes with `State` and `Returned`. */
+  Progress,
+  /** How many functions have returned. */
+  Returned,
+  IsClosed,
+  IsDetached,
+  /** The token of the own work that starting or ending the thread is. */
+  OwnWork,
   Count,
 }
 
 export enum State {
   Starting,
   Running,
-  Returned,
+  /** Its last function has returned. */
+  Finished,
   /** It threw, asserted or skipped, and has recorded that. */
   Stopped,
 }
 
-export interface ThreadData {
-  source: FunctionSource;
+/** A function to call. What the thread has been told before is left out. */
+export interface Order {
+  id: number;
+  place?: Place;
+  program?: Program;
   args: unknown;
+}
+
+export interface ThreadData {
+  image: Image;
+  program: Program;
+  /** The file to load before the thread counts as started. */
+  file?: string;
   words: Int32Array;
-  /** For the function's result. */
+  /** Orders come through it, and results go back. */
   port: MessagePort;
 }

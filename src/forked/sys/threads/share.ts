@@ -1,10 +1,13 @@
-// Carries a thread's arguments. Buffers and checkpoints go by address, so that both sides use the same memory.
+// Carries a thread's arguments. Buffers and shared words go by address, so that both sides use the same memory.
 
 import { addressOf, memoryAt } from '../address';
 import { refuse, viewOf } from '../arguments';
 import { Checkpoint } from '../concurrency/checkpoint';
+import { Condition, Mutex } from '../concurrency/mutex';
+import { SharedWord } from '../concurrency/shared-word';
 
 const KIND = 'ktest.shared';
+const SHARED_WORDS: Record<string, typeof SharedWord> = { Checkpoint, Condition, Mutex };
 
 interface Shared {
   [KIND]: string;
@@ -30,7 +33,7 @@ function mapDeep(value: unknown, change: (value: object) => unknown): unknown {
 /** Adds the views to `lent`, which must stay alive while the thread runs. */
 export function share(args: unknown[], lent: unknown[]): unknown {
   return mapDeep(args, (value): Shared | undefined => {
-    if (value instanceof Checkpoint) return { [KIND]: 'Checkpoint', address: value.address };
+    if (value instanceof SharedWord) return { [KIND]: value.constructor.name, address: value.address };
     if (ArrayBuffer.isView(value)) {
       lent.push(value);
       const kind = Buffer.isBuffer(value) ? 'Buffer' : (value as Uint8Array)[Symbol.toStringTag];
@@ -46,7 +49,7 @@ export function borrow(args: unknown): unknown[] {
   return mapDeep(args, (value) => {
     if (!(KIND in value)) return;
     const { [KIND]: kind, address, length = 0 } = value as Shared;
-    if (kind === 'Checkpoint') return new Checkpoint(address);
+    if (kind in SHARED_WORDS) return new SHARED_WORDS[kind](address);
     const bytes = length > 0 ? memoryAt(address, length) : Buffer.from(new ArrayBuffer(0));
     return kind === 'Buffer' ? bytes : new (Reflect.get(globalThis, kind) as ViewType)(bytes.buffer);
   }) as unknown[];
