@@ -54,8 +54,12 @@ const mebibytes = (bytes: number): string => `${Math.round(bytes / 2 ** 20)} MiB
 export class Machine {
   #config?: KernelConfig | null;
 
-  constructor(configFile?: string) {
-    if (configFile !== undefined) this.#config = readConfigFile(configFile);
+  /** A bad file is refused at once, unless a guest's host has already read it. */
+  constructor(
+    private readonly configFile?: string,
+    isKnownGood = false,
+  ) {
+    if (configFile !== undefined && !isKnownGood) this.#config = readConfigFile(configFile);
   }
 
   /** The first need that is not met. `log` hears of one that cannot be checked. */
@@ -88,7 +92,8 @@ export class Machine {
 
   #checkConfig(needs: readonly string[], remark: (text: string) => void): string | undefined {
     if (needs.length === 0) return;
-    if (this.#config === undefined) this.#config = findRunningConfig() ?? null;
+    if (this.#config === undefined)
+      this.#config = this.configFile ? readConfigFile(this.configFile) : (findRunningConfig() ?? null);
     const config = this.#config;
     if (config) return firstMissing(needs, (need) => isConfigured(config, need));
     remark(`No kernel config can be read, so ${needs.join(', ')} went unchecked (see --kconfig)`);
