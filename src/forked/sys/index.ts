@@ -30,6 +30,7 @@ export * from './calls/sockets';
 export * from './calls/wait';
 export { type Checkpoint, checkpoint, waitUntilBlocked } from './concurrency/checkpoint';
 export { clone, clone3, fork } from './concurrency/clone';
+export { type Condition, condition, type Mutex, mutex } from './concurrency/mutex';
 export { resultOf, type Sequence, type SequenceStep, sequence } from './concurrency/sequence';
 export { errno, errnoName, setErrno } from './errno';
 export * from './generated';
@@ -48,6 +49,6 @@ export {
 } from './signals/sets';
 export * from './struct';
 export { syscall, syscall64 } from './syscall';
-export { type Thread, thread } from './threads/thread';
+export { type LastingThread, lastingThread, type Thread, type ThreadCall, thread } from './threads/thread';
 
 yieldToRunningCopy(module, 'ktest/sys');
