@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <unordered_set>
 #include <vector>
 
 #include "syscall.h"
@@ -66,6 +67,12 @@ bool SendDescriptor(int fd, const char* path) {
   return sent == 1;
 }
 
+std::pair<const uint64_t*, const uint64_t*> EntriesOf(const Trace& trace) {
+  uint64_t end = std::clamp<uint64_t>(trace.position + 1, kFirstEntry, Trace::kWords);
+  auto* words = reinterpret_cast<const uint64_t*>(&trace);
+  return {words + kFirstEntry, words + end};
+}
+
 Trace* Map(int fd) {
   int64_t address = Raw(SYS_mmap, 0, kBytes, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
   return address < 0 && address > -4096 ? nullptr : reinterpret_cast<Trace*>(address);
@@ -114,13 +121,23 @@ Napi::Value JsReceiveTrace(const Napi::CallbackInfo& info) {
 Napi::Value JsReadTrace(const Napi::CallbackInfo& info) {
   Trace* trace = Map(IntArgument(info, 0));
   if (!trace) return info.Env().Undefined();
-  // The call that the task never came back from.
-  trace->Fold();
+  std::vector<uint64_t> exec;
+  if (trace->state == Trace::kInExec) {
+    // KCOV has gone on in the new program. Only symbols tell where that began, so the order is kept.
+    std::unordered_set<uint64_t> seen;
+    auto [begin, end] = EntriesOf(*trace);
+    std::copy_if(begin, end, std::back_inserter(exec),
+                 [&](uint64_t each) { return seen.insert(each).second; });
+  } else {
+    // The call that the task never came back from.
+    trace->Fold();
+  }
   std::vector<uint64_t> found;
   std::copy_if(trace->reached, trace->reached + Trace::kSlots, std::back_inserter(found),
                [](uint64_t address) { return address != 0; });
   auto result = Napi::Object::New(info.Env());
   result["addresses"] = Napi::Buffer<uint64_t>::Copy(info.Env(), found.data(), found.size());
+  result["exec"] = Napi::Buffer<uint64_t>::Copy(info.Env(), exec.data(), exec.size());
   result["overflowed"] = trace->overflowed;
   result["uncollected"] = trace->tasks.uncollected.load();
   trace->Unmap();
@@ -155,14 +172,9 @@ void Trace::Record(State kind) {
 }
 
 void Trace::Fold() {
-  uint64_t last = position;
+  auto [begin, end] = EntriesOf(*this);
   if (state == kIdle) return;
-  const uint64_t* words = reinterpret_cast<uint64_t*>(this);
-  const uint64_t* begin = words + kFirstEntry;
-  const uint64_t* end = words + std::clamp<uint64_t>(last + 1, kFirstEntry, kWords);
-  // KCOV goes on in the new program, whose first system call starts where this one did.
-  if (state == kInExec && begin < end) end = std::find(begin + 1, end, *begin);
-  if (end == words + kWords) overflowed = true;
+  if (end - begin == kWords - kFirstEntry) overflowed = true;
   for (const uint64_t* entry = begin; entry < end; entry++) {
     size_t slot = *entry * 0x9e3779b97f4a7c15 >> (64 - kSlotBits);
     // Bounded, since the runner does this too, in memory that a case may have overwritten.

@@ -30,6 +30,7 @@ export class Collector {
   readonly #modulesBefore = loadedModules();
   readonly #buffers = new Set<number>();
   readonly #addresses = new Set<bigint>();
+  readonly #execs = new Set<string>();
   #received = 0;
   #uncollected = 0;
   #overflowed = false;
@@ -62,6 +63,7 @@ export class Collector {
     const modules = new Map([...this.#modulesBefore, ...loadedModules()].map((each) => [each.name, each]));
     const reached: Reached = {
       addresses: Buffer.from(BigUint64Array.from(this.#addresses).buffer).toString('base64'),
+      execs: [...this.#execs],
       uncollected,
       ...kernelIdentity(),
       modules: [...modules.values()],
@@ -91,6 +93,7 @@ export class Collector {
     closeSync(fd);
     this.#uncollected += trace?.uncollected ?? 1;
     if (!trace) return;
+    if (trace.exec.length > 0) this.#execs.add(trace.exec.toString('base64'));
     this.#overflowed ||= trace.overflowed;
     for (let at = 0; at < trace.addresses.length; at += 8)
       this.#addresses.add(trace.addresses.readBigUInt64LE(at));

@@ -30,6 +30,8 @@ export type FaultStep =
 export interface Reached {
   /** Base 64 of 64-bit words, as KCOV gives them: less the offset of KASLR, even in modules. */
   addresses: string;
+  /** Likewise, in order, from the start of each `execve` that succeeded to the end of its program. */
+  execs: string[];
   /** How many of its tasks could not be followed. */
   uncollected: number;
   /** Base 64 of the kernel's ELF notes, which hold its build id. */
@@ -54,7 +56,9 @@ interface Addon {
   /** A task's buffer, -1 for one that was lost, or undefined when none waits. */
   receiveTrace(socket: number): number | undefined;
   traceHasEnded(fd: number): boolean;
-  readTrace(fd: number): { addresses: Buffer; overflowed: boolean; uncollected: number } | undefined;
+  readTrace(
+    fd: number,
+  ): { addresses: Buffer; exec: Buffer; overflowed: boolean; uncollected: number } | undefined;
 
   collectCoverage(socketPath: string): void;
   /** Makes the `n`th allocation in this thread's further calls fail. */

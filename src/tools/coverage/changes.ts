@@ -30,8 +30,8 @@ function git(tree: string, args: string[]): string {
 /** Of a patch without context. */
 export function addedLines(patch: string): Changes {
   const changes: Changes = new Map();
-  for (const section of patch.split(/^diff --git .*\n/m)) {
-    const [header, ...hunks] = section.split(/^(?=@@ )/m);
+  for (const section of patch.split(/(?<=^|\n)diff --git /)) {
+    const [header, ...hunks] = section.split(/\n(?=@@ )/);
     const path = /^\+\+\+ "?b\/(.*?)"?\t?$/m.exec(header)?.[1];
     const lines = hunks.flatMap((hunk) => {
       const [, first, count = '1'] = /^@@ -\S+ \+(\d+)(?:,(\d+))?/.exec(hunk) ?? ['', '0', '0'];
@@ -57,7 +57,7 @@ export function changesSince(tree: string, revision: string): Changes {
   const changes = addedLines(patch);
   const untracked = git(tree, ['ls-files', '-z', '--others', '--exclude-standard', '--', ...SOURCES]);
   for (const path of untracked.split('\0').filter(Boolean)) {
-    changes.set(path, range(1, readIfPossible(join(tree, path))?.split('\n').length ?? 0));
+    changes.set(path, range(1, readIfPossible(join(tree, path))?.trimEnd().split('\n').length ?? 0));
   }
   return changes;
 }

@@ -33,6 +33,13 @@ const differs = (notes: string | undefined, { buildId }: Binary): boolean => {
   return Boolean(running && buildId && running !== buildId);
 };
 
+function sitesFrom(base64: string): bigint[] {
+  const words = Buffer.from(base64, 'base64');
+  return Array.from({ length: words.length / 8 }, (_, index) => words.readBigUInt64LE(index * 8) - 1n);
+}
+
+const OTHER_SYSTEM_CALL = /^__\w+_sys_(?!execve)/;
+
 export class Gathering {
   readonly cases: CoveredCase[] = [];
   /** Threads and processes that were not followed. */
@@ -63,9 +70,8 @@ export class Gathering {
     this.#isOtherKernel ||= differs(reached.notes, vmlinux);
     this.uncollected += reached.uncollected;
     const ranges = this.#moduleRanges(reached);
-    const words = Buffer.from(reached.addresses, 'base64');
-    for (let at = 0; at < words.length; at += 8) {
-      const site = words.readBigUInt64LE(at) - 1n;
+    const execs = reached.execs.flatMap((each) => this.#beforeNextCall(sitesFrom(each)));
+    for (const site of [...sitesFrom(reached.addresses), ...execs]) {
       const range = ranges.find(({ start, end }) => site >= start && site < end);
       if (range) this.#hit(range.binary, site + range.shift);
       else if (vmlinux.codeAt(site)) this.#hit(vmlinux, site);
@@ -97,6 +103,14 @@ export class Gathering {
 
   abandon(): void {
     this.#abort.abort();
+  }
+
+  /** What follows is the new program's own doing. */
+  #beforeNextCall(sites: bigint[]): bigint[] {
+    const end = sites.findIndex((site) =>
+      OTHER_SYSTEM_CALL.test(this.symbols.vmlinux.symbolAt(site)?.name ?? ''),
+    );
+    return end < 0 ? sites : sites.slice(0, end);
   }
 
   #partOf(binary: Binary) {
