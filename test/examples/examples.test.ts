@@ -35,6 +35,9 @@ const CASES = {
 /** Their cases depend on the hardware, and test/shared/devices/suites.test.ts runs them. */
 const DEVICE_SUITES = ['alsa-mixer.ts', 'devices-exist.ts', 'rtc.ts', 'tls.ts', 'unprobed-devices.ts'];
 
+/** It would change the settings of a kernel that can inject faults. test/vm/fault-injection.test.ts runs it. */
+const SWEEPS = 'allocation-failures.ts';
+
 /** Asks the machine by other means than ktest, as the user in question. */
 function machineFor(user) {
   const output = (program, ...args) => spawnSync(program, args, { ...user, cwd: '/', encoding: 'utf8' });
@@ -74,7 +77,7 @@ const REASONS = [
 /** Runs them all, checks them, and returns the names of those that skipped. */
 async function runExamples(cwd, node, user) {
   const files = readdirSync(join(cwd, 'examples')).filter(
-    (name) => name.endsWith('.ts') && !DEVICE_SUITES.includes(name),
+    (name) => name.endsWith('.ts') && ![...DEVICE_SUITES, SWEEPS].includes(name),
   );
   const args = ['bin/ktest.js', ...files.map((name) => `examples/${name}`)];
   const { code, stdout, stderr } = await run(node, args, { cwd, ...user });
@@ -111,6 +114,18 @@ test.runIf(isRoot)('as nobody', async () => {
 
   const skipped = await runExamples(copy, canRunNode ? process.execPath : join(copy, 'node'), NOBODY);
   expect(skipped).toContain('examples/accounting.ts:accounting.exit');
+});
+
+test('the sweeps skip on a kernel without fault injection', async () => {
+  const config = join(scratch({ config: 'CONFIG_NET=y\n' }), 'config');
+  const { code, stdout } = await run(process.execPath, [
+    'bin/ktest.js',
+    '--kconfig',
+    config,
+    `examples/${SWEEPS}`,
+  ]);
+  const reason = isRoot ? 'needs CONFIG_FAULT_INJECTION' : 'needs root';
+  expect([code, strictTap(stdout).points.map(({ skip }) => skip)]).toEqual([0, Array(4).fill(reason)]);
 });
 
 test('they type-check under strict', async () => {
