@@ -5,7 +5,9 @@
 #include <atomic>
 
 #include "journal.h"
+#include "own_work.h"
 #include "probes.h"
+#include "signals.h"
 #include "syscall.h"
 
 namespace ktest {
@@ -35,7 +37,9 @@ bool Run(Sequence& sequence, Probes* probes, bool in_this_process) {
     for (int i = 0; i < 6; i++) {
       if (steps[index].references >> i & 1) call.arguments[i] = steps[call.arguments[i]].result;
     }
-    steps[index].result = InvokeProbed(call, probes);
+    steps[index].result =
+        in_this_process ? (TestCall(call), InvokeProbed(call, probes)) : InvokeProbed(call, probes);
+    if (in_this_process) NoteResult(call, steps[index].result);
     sequence.returned = index + 1;
     if (in_this_process && Confined(call, steps[index].result)) NoteConfined();
     if (steps[index].result >= 0 && StartsWatching(call)) watched = true;
@@ -61,6 +65,8 @@ Napi::Value JsCloneSequence(const Napi::CallbackInfo& info) {
   int flags = WordOf(info.Env(), info[2]);
   void *sequence = PointerArgument<void>(info, 0), *stack = PointerArgument<void>(info, 1);
   pid_t *parent_tid = PointerArgument<pid_t>(info, 3), *child_tid = PointerArgument<pid_t>(info, 4);
+  NoteRawClone();
+  TestCall asked({SYS_clone, {uint64_t(flags)}});
   ProbedClone probed;
   int pid = clone(flags & CLONE_THREAD ? RunAndExit<true> : RunAndExit<false>, stack, flags, sequence,
                   parent_tid, nullptr, child_tid);

@@ -7,6 +7,7 @@
 #include "dontfork.h"
 #include "fork.h"
 #include "journal.h"
+#include "own_work.h"
 #include "probes.h"
 #include "signals.h"
 #include "wakeups.h"
@@ -44,7 +45,8 @@ napi_value JsSyscall(napi_env env, napi_callback_info info) {
   if (call.number == kCloseRange) HoldWakeups(LoopOf(env));
   SignalWindow window;
   if (window.HandlerThrew()) return nullptr;
-  int64_t result = InvokeProbed(call, kIsOfTest ? Probes::OfThread() : nullptr);
+  int64_t result = kIsOfTest ? (TestCall(call), InvokeProbed(call, Probes::OfThread())) : Invoke(call);
+  NoteResult(call, result);
   if (Confined(call, result)) NoteConfined();
   if (result >= 0 && StartsWatching(call)) NoteWatched();
   window.Close();
@@ -56,8 +58,12 @@ Napi::Value JsForkingSyscall(const Napi::CallbackInfo& info) {
   Call call = {WordOf(info.Env(), info[1]), {}};
   for (size_t i = 0; i < 6; i++) call.arguments[i] = WordOf(info.Env(), info[i + 2]);
   KeepHeapAcrossFork();
+  ChildRecord child;
+  TestCall asked(call);
   ProbedClone probed;
   int64_t result = Invoke(call);
+  child.Forked(result);
+  if (result == 0) NoteRawClone();
   probed.Returned(result);
   if (result == 0) AfterTestFork(info.Env(), info[0].ToBoolean());
   return Napi::Number::New(info.Env(), result);
