@@ -8,6 +8,8 @@ test('the examples pass in the guest', async () => {
   const files = readdirSync(join(root, 'examples'))
     // That one needs a reference, which devices.test.ts records.
     .filter((name) => name.endsWith('.ts') && name !== 'devices-exist.ts')
+    // Debian's kernel cannot inject faults. fault-injection.test.ts has one that can.
+    .filter((name) => name !== 'allocation-failures.ts')
     .map((name) => `examples/${name}`);
   const run = await resultsInGuest(files);
   expect(run.cases.filter(({ status }) => !['pass', 'skip', 'xfail'].includes(status))).toEqual([]);
