@@ -1,7 +1,9 @@
 // The host's side of one boot: calls to the agent, and noticing that the guest has died or hangs.
 
 import { createInterface } from 'node:readline';
+import type { TransformFailure } from 'esbuild';
 import type { Session } from '../runner/session';
+import { transformHere } from '../shared/loader/compile';
 import type { Fault } from '../shared/probes';
 import { UserError } from '../shared/util/user-error';
 import { type ConsoleLog, ConsoleTail } from './console';
@@ -130,7 +132,8 @@ export class Guest {
       this.#silentFor += TICK_SECONDS;
       const { interruption } = this.context.session.limits;
       if (interruption) this.#end(interruption, 'interrupted');
-      else if (this.console.lastWords && this.#silentFor > SECONDS_AFTER_PANIC) this.qemu.kill();
+      else if (this.console.lastWords && this.#silentFor > SECONDS_AFTER_PANIC && !this.qemu.isDebugged)
+        this.qemu.kill();
       else if ((ofSilence ? this.#silentFor : waited) > seconds())
         this.#end(`The guest hung: no answer in ${Math.round(seconds())} s`, 'hung');
     }, TICK_SECONDS * 1000);
@@ -163,7 +166,18 @@ export class Guest {
     else if (message.type === 'refusal') throw new UserError(message.text);
     else if (message.type === 'warning') this.context.session.warn(message.text);
     else if (message.type === 'read') this.context.session.sources.onRead?.(message.path);
+    else if (message.type === 'transform') void this.#transform(message);
     else if ('at' in message) this.onCase?.(message);
+  }
+
+  /** The text comes from the guest, whose files may differ from the host's. None of it runs here. */
+  async #transform({ id, source, options }: Extract<GuestMessage, { type: 'transform' }>): Promise<void> {
+    try {
+      this.send({ type: 'transformed', id, result: await transformHere(source, options) });
+    } catch (error) {
+      const { message, errors } = error as TransformFailure;
+      this.send({ type: 'transformed', id, failure: { message, errors } });
+    }
   }
 
   #explain(qemuEnd: string | undefined): GuestLost {

@@ -1,5 +1,6 @@
 // What the host and the agent in a guest say to each other: one JSON value a line, on a port of their own.
 
+import type { TransformFailure, TransformOptions, TransformResult } from 'esbuild';
 import type { PlannedFile } from '../runner/plan/discover';
 import type { TestFile } from '../runner/plan/find-files';
 import type { RunSettings } from '../runner/run';
@@ -9,6 +10,23 @@ import type { LogEvent } from '../shared/events';
 export const PORT_NAME = 'ktest';
 /** Where the guest keeps what the host has sent along. */
 export const GUEST_FOLDER = '/run/ktest';
+export const BUNDLE_LOADER = `${GUEST_FOLDER}/bundled.cjs`;
+
+/** The first line of the bundle: where each module's code lies in the rest, by its path. */
+export type BundleIndex = Record<string, [from: number, to: number]>;
+
+/**
+ * Given this variable, Node 20 parses every root certificate as it starts, which takes seconds under emulation.
+ * The bundle's loader puts it back, for tests and their programs to see.
+ */
+export function withoutCertificates(): Record<string, string> {
+  const { NODE_EXTRA_CA_CERTS: path } = process.env;
+  return path ? { NODE_EXTRA_CA_CERTS: '', KTEST_EXTRA_CA_CERTS: path } : {};
+}
+
+/** What the host's esbuild made of a file's text. */
+export type Transformed =
+  { result: TransformResult } | { failure: Pick<TransformFailure, 'message' | 'errors'> };
 
 export interface ModuleLoad {
   /** It was not in the kernel before. */
@@ -28,7 +46,9 @@ export interface Calls {
 }
 
 export type HostMessage =
-  { type: 'call'; name: keyof Calls; argument: unknown } | { type: 'proceed'; obstacle?: Obstacle };
+  | { type: 'call'; name: keyof Calls; argument: unknown }
+  | { type: 'proceed'; obstacle?: Obstacle }
+  | ({ type: 'transformed'; id: number } & Transformed);
 
 /** `at` counts the cases of a `run` request. A case that is `starting` waits for the host's `proceed`. */
 export type CaseMessage =
@@ -41,4 +61,5 @@ export type GuestMessage =
   | { type: 'alive' }
   | { type: 'answer'; value: unknown }
   | { type: 'refusal' | 'warning'; text: string }
+  | { type: 'transform'; id: number; source: string; options: TransformOptions }
   | { type: 'read'; path: string };

@@ -1,86 +1,55 @@
-// The entry point inside a guest: answers the host's calls on the port that it is given. Each piece of news leaves
-// at once, since the guest may not live on.
+// The entry point inside a guest. It starts the zygote before it loads the rest of itself, so that both Nodes get
+// ready at once.
 
-import { createReadStream, openSync } from 'node:fs';
 import { release } from 'node:os';
-import { createInterface } from 'node:readline';
-import type { Entry } from '../../runner/ledger';
-import { discoverFile } from '../../runner/plan/discover';
-import type { FileProcess } from '../../runner/processes/file-process';
 import type { RunSettings } from '../../runner/run';
-import type { Session } from '../../runner/session';
 import { withSession } from '../../runner/session';
-import { thisMachine } from '../../runner/this-machine';
 import type { Obstacle } from '../../runner/verdict';
+import { type Transform, transformWith } from '../../shared/loader/compile';
 import { errorText } from '../../shared/util/user-error';
-import { writeAll } from '../../shared/util/write-all';
-import type { Calls, GuestMessage, HostMessage } from '../protocol';
-import { loadModule } from './load-module';
+import { type Calls, type Transformed, withoutCertificates } from '../protocol';
+import type { Answers } from './calls';
+import { listen, send } from './port';
 
 const HEARTBEAT_MS = 1000;
 
-const port = openSync(process.argv[2], 'r+');
-const send = (message: GuestMessage) => writeAll(port, `${JSON.stringify(message)}\n`);
 const waitingToProceed: ((obstacle?: Obstacle) => void)[] = [];
+const transforming = new Map<number, (answer: Transformed) => void>();
+let transforms = 0;
+let answers: Answers;
 
-let settings: RunSettings;
-let session: Session;
-let machine: ReturnType<typeof thisMachine>;
-/** A lone file's first load is also its last, as in a local run. */
-let kept: FileProcess | undefined;
-
-async function startCase(at: number): Promise<Entry> {
-  send({ type: 'starting', at });
-  return {
-    obstacle: await new Promise((resolve) => waitingToProceed.push(resolve)),
-    log: (event) => send({ type: 'log', at, event }),
-    end: (verdict) => send({ type: 'ended', at, verdict }),
-  };
-}
-
-const calls: {
-  [Name in keyof Calls]: (argument: Parameters<Calls[Name]>[0]) => Promise<ReturnType<Calls[Name]>>;
-} = {
-  start: (given) =>
-    new Promise((resolve, reject) => {
-      settings = given;
-      const warn = (text: string) => send({ type: 'warning', text });
-      withSession(settings, warn, (opened) => {
-        session = opened;
-        session.zygote.start();
-        machine = thisMachine(session, settings);
-        session.sources.onRead = (path) => send({ type: 'read', path });
-        resolve({ release: release() });
-        // The session lasts as long as the guest.
-        return new Promise(() => {});
-      }).catch(reject);
-    }),
-  // A load answers for its own reports and taints, so no file or case must be blamed for them.
-  loadModule: async (name) =>
-    (await machine.kernel.during(() => loadModule(name, settings.kernelLog !== 'off')))[0],
-  async discover({ file, isOnlyFile }) {
-    await kept?.close();
-    const { fileProcess, ...planned } = await discoverFile(session, machine.kernel, file, isOnlyFile);
-    kept = fileProcess;
-    return planned;
-  },
-  async run(files) {
-    let count = 0;
-    const waiting = files.map((file) => ({ ...file, fileProcess: kept }));
-    kept = undefined;
-    await machine.execute({
-      waiting,
-      hasRoom: true,
-      startNext: () => startCase(count++),
-    });
-    return null;
-  },
+const transformOnHost: Transform = async (source, options) => {
+  const id = transforms++;
+  send({ type: 'transform', id, source, options });
+  const answer = await new Promise<Transformed>((resolve) => transforming.set(id, resolve));
+  transforming.delete(id);
+  if ('failure' in answer) throw answer.failure;
+  return answer.result;
 };
 
-createInterface({ input: createReadStream('', { fd: port }) }).on('line', (line) => {
-  const message: HostMessage = JSON.parse(line);
+function start(settings: RunSettings): Promise<ReturnType<Calls['start']>> {
+  return new Promise((resolve, reject) => {
+    const warn = (text: string) => send({ type: 'warning', text });
+    withSession(settings, warn, async (session) => {
+      const script = require.main?.filename ?? '';
+      if (script.endsWith('/bundled.cjs'))
+        session.zygote.inGuest = { script, environment: withoutCertificates() };
+      session.zygote.start();
+      session.sources.onRead = (path) => send({ type: 'read', path });
+      const leaveToProceed = () => new Promise<Obstacle | undefined>((go) => waitingToProceed.push(go));
+      answers = (await import('./calls')).answersOf(session, settings, leaveToProceed);
+      resolve({ release: release() });
+      // The session lasts as long as the guest.
+      return new Promise(() => {});
+    }).catch(reject);
+  });
+}
+
+transformWith(transformOnHost);
+listen((message) => {
   if (message.type === 'proceed') return waitingToProceed.shift()?.(message.obstacle);
-  calls[message.name](message.argument as never).then(
+  if (message.type === 'transformed') return transforming.get(message.id)?.(message);
+  (message.name === 'start' ? start : answers[message.name])(message.argument as never).then(
     (value) => send({ type: 'answer', value }),
     (error) => send({ type: 'refusal', text: errorText(error) }),
   );

@@ -1,0 +1,50 @@
+// Packs the modules that a guest's two Nodes load, for agent/bundled.ts. It is made from the files of this very copy
+// of ktest at each run, so it cannot be stale.
+
+import { readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { ENTRY_POINTS, ownEntryPoint } from '../shared/loader/running-copy';
+import { isFile } from '../shared/util/files';
+import { type Entry, file } from './cpio';
+import { BUNDLE_LOADER, type BundleIndex, GUEST_FOLDER, withoutCertificates } from './protocol';
+
+const AGENT = require.resolve('./agent/main');
+
+/** A module that this misses is still found among the host's files. */
+function modulesFrom(entries: string[]): Map<string, Buffer> {
+  const modules = new Map(entries.map((path): [string, Buffer] => [path, readFileSync(path)]));
+  for (const [path, code] of modules) {
+    for (const [, specifier] of code.toString().matchAll(/\brequire(?:\.resolve)?\(["'](\.[^"']*)["']\)/g)) {
+      const base = resolve(dirname(path), specifier);
+      const found = [`${base}.js`, `${base}/index.js`].find((each) => modules.has(each) || isFile(each));
+      if (found && !modules.has(found)) modules.set(found, readFileSync(found));
+    }
+  }
+  return modules;
+}
+
+/** For `env`: settings, and then the command. */
+export const agentCommand = (node: string): string[] => [
+  ...Object.entries(withoutCertificates()).map((setting) => setting.join('=')),
+  ...[node, BUNDLE_LOADER, AGENT],
+];
+
+export function bundleFiles(): Entry[] {
+  const modules = modulesFrom([
+    AGENT,
+    ...[...ENTRY_POINTS.keys()].flatMap((name) => ownEntryPoint(name) ?? []),
+  ]);
+  const index: BundleIndex = {};
+  let size = 0;
+  for (const [path, { length }] of modules) {
+    index[path] = [size, size + length];
+    size += length;
+  }
+  return [
+    file(BUNDLE_LOADER.slice(1), readFileSync(require.resolve('./agent/bundled'))),
+    file(
+      `${GUEST_FOLDER.slice(1)}/bundle`,
+      Buffer.concat([Buffer.from(`${JSON.stringify(index)}\n`), ...modules.values()]),
+    ),
+  ];
+}
