@@ -8,12 +8,16 @@
 
 #include <cstring>
 
+#include "own_work.h"
+#include "probes.h"
 #include "syscall.h"
 
 namespace ktest {
 namespace {
 
 int CallLibc(long number, uint64_t first, uint64_t second, uint64_t third, uint64_t fourth) {
+  TestCall asked({uint64_t(number), {first, second, third, fourth}});
+  ProbedCall probed;
   switch (number) {
     // The kernel changes the ids of one thread, and libc those of all.
     case SYS_setuid:

@@ -4,6 +4,7 @@
 
 #include <cstring>
 
+#include "own_work.h"
 #include "signals.h"
 #include "syscall.h"
 
@@ -68,6 +69,7 @@ void JsTryCopy(const Napi::CallbackInfo& info) {
   sigaddset(&faults, SIGSEGV);
   sigaddset(&faults, SIGBUS);
 
+  OwnWork work("tryMemcpy()");
   pthread_mutex_lock(&attempt.lock);
   attempt.thread = pthread_self();
   attempt.fault = PointerArgument<siginfo_t>(info, 3);

@@ -3,7 +3,7 @@
 import C = require('../generated');
 
 import { memoryAt } from '../address';
-import { bits, type IntLike, input, int, isNull, output, refuse } from '../arguments';
+import { type IntLike, input, int, isNull, long, output, refuse } from '../arguments';
 import { call } from '../call';
 import { fail, lastCall, setErrno } from '../errno';
 import { callLibc } from '../libc';
@@ -282,7 +282,7 @@ export const S_ISFIFO = (mode: IntLike): boolean => typeOf(mode) === C.S_IFIFO;
  */
 export const S_ISSOCK = (mode: IntLike): boolean => typeOf(mode) === C.S_IFSOCK;
 
-const unsigned = (dev: IntLike): bigint => BigInt.asUintN(64, BigInt(bits(dev, 'dev')));
+const unsigned = (dev: IntLike): bigint => BigInt.asUintN(64, BigInt(long(dev, 'dev')));
 
 /**
  * `dev_t makedev(unsigned int major, unsigned int minor)`
@@ -292,7 +292,7 @@ const unsigned = (dev: IntLike): bigint => BigInt.asUintN(64, BigInt(bits(dev, '
  */
 export function makedev(major: IntLike, minor: IntLike): number {
   const [high, low] = [int(major, 'major') >>> 0, int(minor, 'minor') >>> 0];
-  if (high >= 2 ** 21) refuse(RangeError, 'major', 'within 21 bits, for the result to be exact', major);
+  if (high >= 2 ** 21) refuse(RangeError, 'major', 'within 21 for the result to be exact', major);
   return (high >>> 12) * 2 ** 44 + (low >>> 8) * 2 ** 20 + (high & 0xfff) * 2 ** 8 + (low & 0xff);
 }
 

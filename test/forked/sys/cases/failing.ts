@@ -6,6 +6,8 @@ import { raise, seccomp, sequence, signal, syscall, thread, usleep } from 'ktest
 import { EKEYREVOKED, PR_SET_NO_NEW_PRIVS, PROT_READ, SECCOMP_RET_KILL_PROCESS } from 'ktest/sys';
 import { SECCOMP_SET_MODE_FILTER, SIGCHLD, SIGSEGV, SIGUSR1, SYS_exit, SYS_ioctl, SYS_prctl } from 'ktest/sys';
 import { SYS_seccomp } from 'ktest/sys';
+import { BPF_ABS, BPF_JEQ, BPF_JMP, BPF_JUMP, BPF_LD, BPF_RET, BPF_STMT, BPF_W, ENOMEM, offsetof } from 'ktest/sys';
+import { seccomp_data, SECCOMP_RET_ALLOW, SECCOMP_RET_ERRNO, sock_filter, sock_fprog } from 'ktest/sys';
 import { filterCall, filterOf, mapPage, statusOf } from './support';
 
 const failLater = () => {
@@ -106,6 +108,15 @@ test('fault_handler_cannot_run_in_child', () => {
 });
 test('signals_overflow', () => {
   signal(SIGUSR1, () => {});
+  // Refuses the mapping that the queue grows by: 4,096 nodes of 144 bytes.
+  const filter = sock_filter.array([
+    BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, 'args') + 8),
+    BPF_JUMP(BPF_JMP | BPF_JEQ, 4096 * 144, 0, 1),
+    BPF_STMT(BPF_RET, SECCOMP_RET_ERRNO | ENOMEM),
+    BPF_STMT(BPF_RET, SECCOMP_RET_ALLOW),
+  ]);
+  filterCall(SYS_ioctl, SECCOMP_RET_ALLOW);
+  seccomp(SECCOMP_SET_MODE_FILTER, 0, new sock_fprog({ len: filter.length, filter }));
   for (let count = 0; count < 5000; count++) process.kill(process.pid, 'SIGUSR1');
 });
 
