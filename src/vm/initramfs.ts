@@ -6,6 +6,7 @@ import { GUEST_ADDON, packageRoot } from '../shared/binaries';
 import { shellWord } from '../shared/util/shell-word';
 import { UserError } from '../shared/util/user-error';
 import type { BootTools } from './boot-tools';
+import { agentCommand, bundleFiles } from './bundle';
 import { cpio, type Entry, file, folder, link } from './cpio';
 import { linkEntries, realFolder } from './guest-links';
 import type { Kernel } from './kernel';
@@ -134,7 +135,7 @@ port=\${port%/name}
 cd ${shellWord(process.cwd())} || fail "the guest cannot see the working directory"
 ulimit -n 1048576
 ${extras.shell ? shellStart(extras) : ''}
-${withEnvironment(extras, nodeOf(extras), require.resolve('./agent/main'))} /dev/\${port##*/} </dev/null
+${withEnvironment(extras, ...agentCommand(nodeOf(extras)))} /dev/\${port##*/} </dev/null
 fail "ktest's own process in the guest ended with status $?"
 `;
 
@@ -185,6 +186,7 @@ export async function buildInitramfs(
     file(`${own}/busybox`, readFileSync(extras.own?.busybox ?? busybox)),
     file(`${own}/init`, secondStage(kernel, extras)),
     ...linkEntries('links', linksOver(kernel, extras)),
+    ...bundleFiles(),
     ...sysrootFiles(extras),
     ...shellFiles(extras),
     file(`${own}/bin/modprobe`, MODPROBE),
