@@ -1,5 +1,6 @@
 // The table of commands and their flags. Parsing, help, completion and the manual's page all come from it.
 
+import { COVERAGE_COMMAND } from './coverage';
 import { type Command, type Group, type SettingsOf, somePath } from './flag';
 import { RUN_GROUPS, reporters } from './run';
 
@@ -84,6 +85,7 @@ Exits 1 on a regression: a new failure, a case that is gone, or a NEW that was c
       check: { help: 'exit 1 if a case has no description; writes a catalogue only with --output' },
     }),
   },
+  coverage: COVERAGE_COMMAND,
   install: {
     usage: ['install [OPTION...] DIR FILE|FOLDER|GLOB|PROGRAM...'],
     summary: 'write a folder that runs where there is no Node',

@@ -33,6 +33,7 @@ export { clone, clone3, fork } from './concurrency/clone';
 export { type Condition, condition, type Mutex, mutex } from './concurrency/mutex';
 export { resultOf, type Sequence, type SequenceStep, sequence } from './concurrency/sequence';
 export { errno, errnoName, setErrno } from './errno';
+export { type FaultOutcome, injectFaults } from './faults';
 export * from './generated';
 export { SIG_ERR, type SignalAction, sigaction, signal } from './signals/actions';
 export * from './signals/calls';
