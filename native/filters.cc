@@ -124,7 +124,7 @@ bool NoteRestriction(const Call& call) {
     dispatched_thread = pthread_self();
     selector = reinterpret_cast<const char*>(arguments[4]);
     dispatching = arguments[1] != 0;
-    return false;
+    return true;
   }
   if (!Confined(call, 0)) return false;
   if (number == SYS_prctl ? arguments[1] == SECCOMP_MODE_STRICT : operation == SECCOMP_SET_MODE_STRICT)
@@ -138,6 +138,10 @@ void ForgetDispatch() {
 
 bool IsRestricted() {
   return program_count > 0 || strict || dispatching;
+}
+
+bool IsDispatching() {
+  return dispatching;
 }
 
 bool IsStrict() {

@@ -9,7 +9,7 @@ namespace ktest {
 // From best to worst. Mirrored in src/forked/runtime/own-work.ts.
 enum class Fate { kAllowed, kLeftToSupervisor, kRefused, kFatal };
 
-// Takes note of a call that has succeeded. True if it restricted later calls.
+// Takes note of a call that has succeeded. True if it changed what later calls may do.
 bool NoteRestriction(const Call& call);
 // A child does not inherit syscall user dispatch.
 void ForgetDispatch();
@@ -17,6 +17,7 @@ void ForgetDispatch();
 // Whether a filter, strict mode or syscall user dispatch is on in any thread.
 bool IsRestricted();
 bool IsStrict();
+bool IsDispatching();
 
 // The worst that any thread's filter would do. Safe in a signal handler.
 Fate FateOf(const Call& call);

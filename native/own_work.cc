@@ -61,7 +61,7 @@ bool KillsMemoryCalls() {
 
 void PublishRestrictions() {
   if (WorkRecord* record = OwnRecord()) {
-    record->memory_forbidden = KillsMemoryCalls();
+    record->memory_forbidden = IsDispatching() || KillsMemoryCalls();
     record->strict = IsStrict();
   }
 }

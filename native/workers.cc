@@ -1,5 +1,8 @@
-// Lets Node join its finished worker threads without a turn of the event loop.
+// Notices the end of worker threads, and lets Node join them, without a turn of the event loop.
+#include <pthread.h>
+
 #include "fork.h"
+#include "syscall.h"
 
 namespace ktest {
 namespace {
@@ -24,9 +27,20 @@ void JsReapWorkers(const Napi::CallbackInfo& info) {
   if (search.found) search.found->async_cb(search.found);
 }
 
+// Holds a robust mutex for the rest of this thread's life, so that the kernel marks it however that ends.
+void JsMarkOnExit(const Napi::CallbackInfo& info) {
+  static_assert(sizeof(pthread_mutex_t) <= 64);
+  auto* mutex = PointerArgument<pthread_mutex_t>(info, 0);
+  pthread_mutexattr_t attributes;
+  pthread_mutexattr_init(&attributes);
+  pthread_mutexattr_setrobust(&attributes, PTHREAD_MUTEX_ROBUST);
+  if (pthread_mutex_init(mutex, &attributes) == 0) pthread_mutex_lock(mutex);
+}
+
 }  // namespace
 
 void ExportWorkers(Napi::Object exports) {
+  Export(exports, "markOnExit", JsMarkOnExit);
   Export(exports, "reapWorkers", JsReapWorkers);
 }
 

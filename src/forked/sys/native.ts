@@ -33,6 +33,8 @@ interface Addon {
   runQueuedHandlers(): void;
   setReturnValue(context: bigint, value: Word): void;
 
+  /** The kernel sets FUTEX_OWNER_DIED in the first word of these 64 bytes when this thread ends. */
+  markOnExit(memory: Word): void;
   reapWorkers(): void;
 
   runSequence(sequence: Word): void;

@@ -41,14 +41,19 @@ export function checkpoint(): Checkpoint {
   return new Checkpoint();
 }
 
+/** Its letter, from its folder in /proc. `what` names the work that asks. */
+export function taskState(folder: string, what: string): string {
+  const status = ownWork(what, () => readFileSync(`${folder}/stat`, 'latin1'));
+  return status[status.lastIndexOf(')') + 2];
+}
+
 /** Waits until a process or thread sleeps in the kernel. It needs the /proc of the caller's PID namespace. */
 export function waitUntilBlocked(pid: IntLike): void {
-  const path = `/proc/${int(pid, 'pid')}/stat`;
+  const folder = `/proc/${int(pid, 'pid')}`;
   const keepWaiting = patience(`for ${pid} to block`);
   pollUntil(() => {
     keepWaiting();
-    const status = ownWork('waitUntilBlocked()', () => readFileSync(path, 'latin1'));
-    const state = status[status.lastIndexOf(')') + 2];
+    const state = taskState(folder, 'waitUntilBlocked()');
     if (state === 'Z') throw new Error(`waitUntilBlocked: ${pid} has exited`);
     return state === 'S';
   });

@@ -78,6 +78,7 @@ function beginToEnd(): void {
     Atomics.store(words, Word.OwnWork, beginOwnWork('ending a thread', false));
 }
 
+native.markOnExit(words.subarray(Word.ExitMark));
 words[Word.Pid] = process.pid;
 // As a thread's first call, this also opens its coverage buffer, before anyone knows its id.
 Atomics.store(words, Word.Tid, Number(native.syscall(C.SYS_gettid)));

@@ -6,7 +6,9 @@ import type { Image } from './image';
 
 /** The words of their shared memory. */
 export enum Word {
-  State,
+  /** 64 bytes for `markOnExit`. */
+  ExitMark,
+  State = 16,
   Pid,
   Tid,
   /** A futex that the starter changes when it has given an order, or the last one. */

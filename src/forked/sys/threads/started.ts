@@ -11,6 +11,7 @@ import { hasFailedOrSkipped, recordFailure, recordLog } from '../../runtime/jour
 import { beginOwnWork, endOwnWork, Fate, fateOf, ownWork } from '../../runtime/own-work';
 import { uptime } from '../../runtime/real-timers';
 import { startBareWorker } from '../../runtime/workers';
+import { taskState } from '../concurrency/checkpoint';
 import { atEnd, beforeFork, inChild } from '../concurrency/hooks';
 import { announce, ownCall, pollUntil, waitWhile } from '../concurrency/waiting';
 import { stopCachingCwd } from '../cwd';
@@ -23,6 +24,8 @@ import { share } from './share';
 const GLANCE_MS = 10;
 /** After this long, the log says why the case does not end. */
 const QUIET_SECONDS = 1;
+/** How long a thread that has exited may take to go, where /proc does not say why it stays. */
+const LINGER_SECONDS = 2;
 
 const unjoined = new Set<Started>();
 /** With the memory that they have the address of. */
@@ -37,6 +40,15 @@ function checkCanStart(): void {
     );
   if (!native.loopUsable())
     throw new Error("thread(): the runtime's descriptors are closed or filtered; start threads first");
+}
+
+function isZombie(tid: number): boolean {
+  if ([C.SYS_openat, C.SYS_read, C.SYS_close].some((call) => fateOf(call) !== Fate.Allowed)) return false;
+  try {
+    return taskState(`/proc/self/task/${tid}`, 'joining a thread') === 'Z';
+  } catch {
+    return false;
+  }
 }
 
 /** A thread that has not finished may still fail, so the case cannot pass yet. */
@@ -67,6 +79,7 @@ export class Started {
   readonly #results = new Map<number, unknown>();
   #ordered = 0;
   #received = 0;
+  #exitedAt: number | undefined;
 
   constructor(private readonly site: Site | undefined) {}
 
@@ -214,9 +227,14 @@ export class Started {
   }
 
   #isGone(): boolean {
-    const result = this.tid && ownCall(C.SYS_tgkill, this.#words[Word.Pid], this.tid, 0);
-    // Where a filter refuses the question, the thread's own word has to do.
-    return result === -C.ESRCH || (result !== 0 && this.#state > State.Running);
+    if (this.tid === 0) return false;
+    const result = ownCall(C.SYS_tgkill, this.#words[Word.Pid], this.tid, 0);
+    if (result === -C.ESRCH) return true;
+    if (!(Atomics.load(this.#words, Word.ExitMark) & C.FUTEX_OWNER_DIED)) return false;
+    // It leaves the process a moment after the mark, unless a tracer has to reap it first.
+    this.#exitedAt ??= uptime();
+    const seconds = uptime() - this.#exitedAt;
+    return result !== 0 || seconds > LINGER_SECONDS || (seconds * 1000 > GLANCE_MS && isZombie(this.tid));
   }
 
   /** Or until the thread is gone. One that is killed announces nothing, hence the glances. */
