@@ -4,7 +4,8 @@ import { deepEqual, throws } from 'node:assert/strict';
 import { ASSERT_EQ, defer, EXPECT_EQ, EXPECT_ERRNO, EXPECT_MEMEQ, EXPECT_TRUE, test } from 'ktest';
 import { _exit, close, errno, fork, getpid, getppid, itimerval, kill, memoryAt, raise, read } from 'ktest/sys';
 import { setitimer, sigaction, sigaddset, sigaltstack, sigismember, signal, sigpending, sigprocmask } from 'ktest/sys';
-import { sigqueue, sigset_t, sigwaitinfo, stack_t, usleep, waitUntilBlocked, write, type siginfo_t } from 'ktest/sys';
+import { sigqueue, sigset_t, sigwaitinfo, stack_t, usleep, waitUntilBlocked, write, siginfo_t } from 'ktest/sys';
+import { addressOf, clone, gettid, sequence, SIGCHLD, SYS_rt_sigqueueinfo } from 'ktest/sys';
 import type { SignalAction } from 'ktest/sys';
 import { EINTR, EINVAL, ENOTTY, ITIMER_REAL, NSIG, PROT_READ, SA_NODEFER, SA_ONSTACK, SA_RESETHAND } from 'ktest/sys';
 import { SA_SIGINFO, SECCOMP_RET_TRAP, SI_QUEUE, SI_TKILL, SI_USER, SIG_BLOCK, SIG_DFL, SIG_ERR } from 'ktest/sys';
@@ -58,6 +59,42 @@ test('masks', () => {
     [2, 3],
   );
   EXPECT_ERRNO(EINVAL, sigaddset(pending, NSIG));
+});
+
+test("sigwaitinfo reports raise as libc's does", () => {
+  const info = new siginfo_t();
+  ASSERT_EQ(0, sigprocmask(SIG_BLOCK, setOf(SIGUSR1)));
+  for (const pointer of [info, addressOf(info)]) {
+    raise(SIGUSR1);
+    deepEqual([sigwaitinfo(setOf(SIGUSR1), pointer), info.si_code], [SIGUSR1, SI_USER]);
+  }
+});
+
+test("libc's own signals stay out of sets and masks", () => {
+  const mask = new sigset_t({ sig: [3n << 31n] });
+  EXPECT_ERRNO(EINVAL, sigaddset(mask, 32));
+  ASSERT_EQ(0, sigprocmask(SIG_BLOCK, mask));
+  ASSERT_EQ(0, sigprocmask(SIG_BLOCK, null, mask));
+  EXPECT_EQ(0, mask.sig[0]);
+});
+
+test('any number of signals wait, in order, while JavaScript runs', () => {
+  const seen = collect(SIGRTMIN);
+  const values = Array.from({ length: 9000 }, (_, index) => index);
+  const infos = values.map((si_int) => new siginfo_t({ si_code: SI_QUEUE, si_int }));
+  const pid = getpid();
+  sequence(infos.map((info) => [SYS_rt_sigqueueinfo, pid, SIGRTMIN, info])).run();
+  deepEqual(
+    seen.map((info) => info.si_int),
+    values,
+  );
+});
+
+test('the child of a raw clone knows its own thread', () => {
+  signal(SIGUSR1, (_signum, _info, _context, tid) => _exit(tid === gettid() ? 9 : 1));
+  const pid = clone(SIGCHLD);
+  if (pid === 0) raise(SIGUSR1);
+  EXPECT_EQ(9, WEXITSTATUS(statusOf(pid)));
 });
 
 test('sa_mask holds while the handler runs', () => {
