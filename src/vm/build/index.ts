@@ -46,9 +46,14 @@ function mentioning(needs: Need[], path: string) {
 }
 
 /** The console's log would otherwise land in the tree, where `git bisect run` works. */
-function guestSettings(settings: Settings, { folder }: Builder): GuestSettings {
+function guestSettings(settings: Settings, { folder, architecture }: Builder): GuestSettings {
   const inTree = isWithin(process.cwd(), folder.tree) ? join(folder.path, 'ktest-console.log') : undefined;
-  return { ...settings, kernel: folder.path, consoleLog: settings.consoleLog ?? inTree };
+  return {
+    ...settings,
+    kernel: folder.path,
+    arch: architecture.name,
+    consoleLog: settings.consoleLog ?? inTree,
+  };
 }
 
 /** `--watch` follows the sources, and must not take the build's own work for a change. */

@@ -6,7 +6,8 @@ import { groupBy } from '../../shared/util/group-by';
 import { canonical } from '../modules/modinfo';
 import type { Symbols } from './kconfig/symbols';
 
-const OBJECTS = /^[ \t]*obj-\$[({](CONFIG_\w+)[)}][ \t]*[+:]?=([^#\n]*)/gm;
+/** In `obj-$(subst y,$(CONFIG_A),$(CONFIG_B))` it is the last option that chooses. */
+const OBJECTS = /^[ \t]*obj-\$[({][^=\n]*(CONFIG_\w+)[)}]+[ \t]*[+:]?=([^#\n]*)/gm;
 
 /** Options by the module's canonical name. */
 export function readModuleOptions(tree: string, sourceArch: string, symbols: Symbols): Map<string, string> {

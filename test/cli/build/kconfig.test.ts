@@ -81,9 +81,11 @@ test("a module's option is a tristate of this architecture, and one that can be 
     'a/Makefile':
       'obj-$(CONFIG_PROBED) += card-x.o\nobj-$(CONFIG_HELPER) += card-x.o lone.o\n#obj-$(CONFIG_BUS) += no.o',
     'b/Kbuild': 'obj-$(CONFIG_CARD)\t:= dir/ \\\n\tcard-x.o\ncard-x-$(CONFIG_BUS) += part.o\n',
+    'c/Makefile': 'obj-$(subst y,$(CONFIG_CARD),$(CONFIG_BUS)) += both.o\n',
     'arch/mips/Makefile': 'obj-$(CONFIG_BUS) += foreign.o\n',
   });
   expect(Object.fromEntries(readModuleOptions(tree, 'x86', readSymbols(tree, 'x86')))).toEqual({
+    both: 'CONFIG_BUS',
     card_x: 'CONFIG_CARD',
     lone: 'CONFIG_HELPER',
   });
