@@ -7,6 +7,7 @@ import { UserError } from '../shared/util/user-error';
 import { architecture } from '../vm/architecture';
 import { buildOnly, isUntestable } from '../vm/build';
 import { findTree, sourceArchOf } from '../vm/build/folder';
+import { readRequest } from '../vm/build/request';
 import { SourceWatch } from '../vm/build/source-watch';
 import { type RunRequest, runOnce } from './run';
 import { warn } from './warn';
@@ -38,7 +39,14 @@ async function bisect(run: Run, options: RunRequest): Promise<number> {
   return session?.limits.interruption ? INTERRUPTED : code;
 }
 
-export async function main(options: RunRequest): Promise<number> {
+/** The command that reruns a case leaves out `--kunit` and `--coverage`, and must still find the same kernel built. */
+function withImpliedOptions(options: RunRequest): RunRequest {
+  const implied = readRequest(options).filter(({ isImplied }) => isImplied);
+  return { ...options, rerun: [...options.rerun, ...implied.map(({ option }) => `--kconfig-add=${option}`)] };
+}
+
+export async function main(given: RunRequest): Promise<number> {
+  const options = withImpliedOptions(given);
   const build = options.build as string;
   // No mistake should wait for a build to be noticed.
   checkReporters(options.reporters ?? []);

@@ -3,10 +3,10 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Session } from '../../runner/session';
+import { cachePath } from '../../shared/util/cache';
 import { isFile, readIfPossible, replaceFile } from '../../shared/util/files';
 import { systemErrorText } from '../../shared/util/text-file';
 import { UserError } from '../../shared/util/user-error';
@@ -62,10 +62,8 @@ export function findTree(given: string, architecture: Architecture): string {
   return tree;
 }
 
-function defaultPath(tree: string, { name }: Architecture): string {
-  const cache = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
-  return join(cache, 'ktest/builds', `${basename(tree)}-${name}-${digest(tree).slice(0, 8)}`);
-}
+const defaultPath = (tree: string, { name }: Architecture): string =>
+  cachePath(`builds/${basename(tree)}-${name}-${digest(tree).slice(0, 8)}`);
 
 export class BuildFolder {
   readonly path: string;

@@ -46,7 +46,7 @@ function mentioning(needs: Need[], path: string) {
 }
 
 /** The console's log would otherwise land in the tree, where `git bisect run` works. */
-function guestSettings(settings: Settings, { folder, architecture }: Builder): GuestSettings {
+function guestSettings(settings: Settings, { folder, architecture }: Builder) {
   const inTree = isWithin(process.cwd(), folder.tree) ? join(folder.path, 'ktest-console.log') : undefined;
   return {
     ...settings,

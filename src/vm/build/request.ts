@@ -14,6 +14,8 @@ export interface Wish {
   isEither?: boolean;
   /** Who asks, for messages. */
   origin: string;
+  /** A flag such as `--kunit` has turned it on. */
+  isImplied?: boolean;
 }
 
 export interface RequestSettings {
@@ -102,7 +104,7 @@ export function readRequest(settings: RequestSettings): Wish[] {
   const ofFlags = Object.entries(FEATURES).flatMap(([setting, options]) => {
     if (settings[setting as keyof RequestSettings] === undefined) return [];
     const flag = `--${setting.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-    return options(given).map((text) => parseWish(text, flag));
+    return options(given).map((text) => ({ ...parseWish(text, flag), isImplied: true }));
   });
   return lastOfEach([...ofFlags, ...given]);
 }

@@ -84,6 +84,8 @@ test('flags turn their options on, and the user has the last word', async () => 
     'CONFIG_KUNIT_ALL_TESTS=y',
     'CONFIG_TLS=m',
   ]);
+  await kernel.build('--coverage', '--kconfig-add', 'KCOV_INSTRUMENT_ALL=n');
+  expect(kernel.config().match(/.*KCOV.*/g)).toEqual(['CONFIG_KCOV=y']);
   await kernel.build('--kunit', '--kconfig-add', 'LIST_KUNIT_TEST');
   expect(kernel.config().match(/.*KUNIT.*/g)).toEqual(['CONFIG_KUNIT=y', 'CONFIG_LIST_KUNIT_TEST=y']);
 });

@@ -77,6 +77,15 @@ test('a need that cannot be met is a skip that says why, and costs no second bui
   expect((await kernel.run(...args, '-t', 'rival')).verdicts).toEqual(['pass']);
 });
 
+test('the command that reruns a case keeps the options that a flag has turned on', async () => {
+  const kernel = fakeTree({ 't.ts': IS_GOOD });
+  kernel.edit('bug');
+  const { byName } = await kernel.run('t.ts', '--kunit');
+  expect(byName['global.good'].rerun).toContain(
+    '--kconfig-add=CONFIG_KUNIT --kconfig-add=CONFIG_KUNIT_ALL_TESTS',
+  );
+});
+
 test('a file that loads only on the second kernel has its needs met by a third', async () => {
   const kernel = fakeTree({
     'a.ts': needing('a', { kconfig: ['TLS'] }),
