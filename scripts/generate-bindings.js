@@ -74,45 +74,44 @@ const commas = (items) =>
     '  ',
   );
 
-/**
- * Thousands of `export const` take tens of milliseconds to load. So the constants are only declared, and
- * their values come from JSON, the quickest thing that V8 parses.
- */
-function constantsModule(targets, names) {
-  const valuesOf = (name) => targets.map(({ constants }) => constants.get(name));
-  const isCommon = (name) => new Set(valuesOf(name)).size === 1;
-  const isPlain = (name) => isCommon(name) && typeOfAny(valuesOf(name)) === 'number';
-  const table = ({ constants }, keys) => {
-    const entries = keys.map(
-      (name) => `${name}: ${constants.has(name) ? literal(constants.get(name)) : 'undefined'}`,
-    );
-    return `{\n${commas(entries)}\n}`;
-  };
-  const declared = names.map((name) =>
-    isCommon(name) ? `${name} = ${literal(valuesOf(name)[0])}` : `${name}: ${typeOfAny(valuesOf(name))}`,
-  );
-  const plain = names.filter(isPlain).map((name) => `"${name}":${valuesOf(name)[0]}`);
-  const others = names.filter((name) => isCommon(name) && !isPlain(name));
-  const differing = names.filter((name) => !isCommon(name));
-  const own = targets.map((target) => `${target.architecture}: () => (${table(target, differing)})`);
-  return `export * from './structs';
-
-export declare const
+/** Thousands of `export const` take tens of milliseconds to load, so the constants are only declared. */
+function declareConstants(targets, names) {
+  const declared = names.map((name) => {
+    const values = targets.map(({ constants }) => constants.get(name));
+    return new Set(values).size === 1 ? `${name} = ${literal(values[0])}` : `${name}: ${typeOfAny(values)}`;
+  });
+  return `export declare const
 ${commas(declared).slice(0, -1)};
-
-const numbers = JSON.parse(\`{
-${commas(plain).slice(0, -1)}
-}\`);
-
-const others = ${table(targets[0], others)};
-
-const own: Record<string, () => object> = { ${own.join(', ')} };
-
-// Frozen, because \`export *\` copies a frozen property and makes a getter for any other.
-module.exports = Object.freeze(Object.assign(numbers, others, own[process.arch](), exports));
 
 // Never run. Node follows it to learn the names that an ES module may import.
 false && (module.exports = require('./names'));
+`;
+}
+
+/** Their values come from JSON, the quickest thing that V8 parses, as far as JSON can hold them. */
+function defineConstants(targets, names) {
+  const isCommon = (name) => new Set(targets.map(({ constants }) => constants.get(name))).size === 1;
+  const table = ({ constants }, keys) => {
+    const isPlain = (name) => typeOfAny([constants.get(name)]) === 'number';
+    const numbers = keys.filter(isPlain).map((name) => `"${name}":${constants.get(name)}`);
+    const others = keys
+      .filter((name) => !isPlain(name))
+      .map((name) => `${name}: ${constants.has(name) ? literal(constants.get(name)) : 'undefined'}`);
+    return `[\`\n${commas(numbers).slice(0, -1)}\n\`, {\n${commas(others)}\n}]`;
+  };
+  const differing = names.filter((name) => !isCommon(name));
+  const own = targets.map((target) => `${target.architecture}: () => ${table(target, differing)}`);
+  return `export * from './declarations';
+
+type Table = [numbers: string, others: object];
+
+const common: Table = ${table(targets[0], names.filter(isCommon))};
+
+const byArchitecture: Record<string, () => Table> = { ${own.join(', ')} };
+
+const own = byArchitecture[process.arch]();
+
+module.exports = Object.assign(JSON.parse(\`{\${common[0]},\${own[0]}}\`), common[1], own[1], exports);
 `;
 }
 
@@ -132,8 +131,8 @@ function generate(tree, scratch) {
   const structNames = [...structs.matchAll(/^export const (\w+)/gm)].map((match) => match[1]);
   const listed = commas([...structNames, ...names]);
   return {
-    'structs.ts': structs,
-    'index.ts': `${banner}\n\n${constantsModule(targets, names)}`,
+    'declarations.ts': `${structs}\n${declareConstants(targets, names)}`,
+    'index.ts': `${banner}\n\n${defineConstants(targets, names)}`,
     'names.ts': `${banner}\n// @ts-nocheck: Node scans this file for names, and nothing runs it.\n\nmodule.exports = {\n${listed}\n};\n`,
   };
 }

@@ -15,7 +15,7 @@ import { asArchitecture, structs } from './support';
 const require = createRequire(__filename);
 const { placementsOf } = require('../../../dist/forked/sys/struct/struct-type');
 const generated = join(root, 'dist/forked/sys/generated');
-const shippedVersion = /Linux (\d+\.\d+)/.exec(readFileSync(join(generated, 'structs.js'), 'utf8'))[1];
+const shippedVersion = /Linux (\d+\.\d+)/.exec(readFileSync(join(generated, 'declarations.js'), 'utf8'))[1];
 const { KTEST_HEADERS } = process.env;
 
 /** What changes from one kernel to the next without breaking the ABI. */
@@ -31,7 +31,7 @@ const NEEDS_AFTER = {
 };
 
 function shippedFor(architecture) {
-  for (const file of ['index.js', 'structs.js']) delete require.cache[join(generated, file)];
+  for (const file of ['index.js', 'declarations.js']) delete require.cache[join(generated, file)];
   return asArchitecture(architecture, () => require(generated));
 }
 
