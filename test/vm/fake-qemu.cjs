@@ -37,6 +37,25 @@ function dieBeforeTheLastAnswer() {
     String(bytes).includes('"answer","value":null') ? die() : writeSync(fd, bytes, ...rest);
 }
 
+const argument = (flag) => process.argv[process.argv.indexOf(flag) + 1];
+
+/** A file of the initramfs, whose header has its size in hexadecimal. */
+function packed(name) {
+  const archive = fs.readFileSync(argument('-initrd'));
+  const path = `run/ktest/${name}\0`;
+  const at = archive.lastIndexOf(`00000000${path}`) + 8;
+  if (at < 8) return undefined;
+  const start = (at + path.length + 3) & ~3;
+  return archive.subarray(start, start + Number.parseInt(archive.toString('latin1', at - 56, at - 48), 16));
+}
+
+function startAgent() {
+  const own = fs.mkdtempSync(`${folder}/guest-`);
+  for (const name of ['bundle', 'bundled.cjs']) fs.writeFileSync(`${own}/${name}`, packed(name));
+  process.argv.splice(1, Infinity, `${own}/bundled.cjs`, require.resolve('../../dist/vm/agent/main'), 'port');
+  require('node:module').runMain();
+}
+
 function boot() {
   fs.appendFileSync(
     `${folder}/boots`,
@@ -50,13 +69,14 @@ function boot() {
   if (fault === 'panic') return panic('at boot');
   if (fault === 'warn') say('WARNING: CPU: 0 PID: 1 at init/main.c:1');
   if (fault === 'hang') return setInterval(() => {}, 1000);
+  const script = packed('instead')?.toString();
+  require('./fake-kunit.cjs')({ say, panic, commandLine: argument('-append'), script, boot: count });
   process.on('SIGUSR2', () => panic('asked for'));
   fakeModprobe();
   const { openSync } = fs;
   fs.openSync = (path, ...rest) => (path === 'port' ? PORT : openSync(path, ...rest));
   if (fault === 'late') dieBeforeTheLastAnswer();
-  process.argv[2] = 'port';
-  require('../../dist/vm/agent/main');
+  startAgent();
 }
 
 // The short trial of KVM passes, so that a boot finds the fault.

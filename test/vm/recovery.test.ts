@@ -3,62 +3,13 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { ktest, scratch, startKtest } from '../support/cli';
-import { isRunning, results, source, strictTap } from '../support/results';
-import { moduleFile } from './module-files';
+import { roomAhead } from '../../src/vm/reserve';
+import { ktest, scratch } from '../support/cli';
+import { isRunning, source } from '../support/results';
+import { fakeGuest } from './fake-guest';
 
-const HELPERS = `const qemu = Number(process.env.FAKE_PID), boot = Number(process.env.FAKE_BOOT);
-  if (!(qemu > 1)) throw new Error('loaded on the host');
-  const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-  const end = (signal) => { process.kill(qemu, signal); return sleep(600_000); };
-  const isLoaded = (name) => fs.existsSync(process.env.FAKE_FOLDER + '/' + qemu + '.' + name);`;
 const PANIC = 'Kernel panic - not syncing: asked for';
 const PATIENT = { timeout: 120_000, interval: 100 };
-
-function fakeGuest(bodies, env = {}) {
-  const script = `#!/bin/sh\nexec '${process.execPath}' '${join(__dirname, 'fake-qemu.cjs')}' "$@"\n`;
-  const module = moduleFile();
-  const folder = scratch({
-    'qemu-system-x86_64': script,
-    'qemu-system-aarch64': script,
-    image: '',
-    ...Object.fromEntries(['card', 'deadly', 'unfit'].map((name) => [`modules/${name}.ko`, module])),
-  });
-  const cwd = scratch(
-    Object.fromEntries(Object.entries(bodies).map(([name, body]) => [name, source(HELPERS + body)])),
-  );
-  const flags = [
-    '--kernel',
-    join(folder, 'image'),
-    '--modules',
-    join(folder, 'modules'),
-    '--kernel-log',
-    'off',
-  ];
-  const options = {
-    cwd,
-    env: { PATH: `${folder}:${process.env.PATH}`, FAKE_FOLDER: folder, TMPDIR: scratch(), ...env },
-  };
-  const words = (args) => [...flags, ...args, ...Object.keys(bodies)];
-  const boots = () =>
-    readFileSync(join(folder, 'boots'), 'utf8')
-      .trim()
-      .split('\n')
-      .map((line) => JSON.parse(line));
-  return {
-    ...options,
-    folder,
-    boots,
-    start: (...args) => startKtest(words(args), options),
-    raw: (...args) => ktest(words(args), options),
-    async run(...args) {
-      const run = await results(words(args), options);
-      const { problems, points, final } = strictTap(run.stdout);
-      expect([problems, points.length]).toEqual([[], final.plan.end]);
-      return { ...run, verdicts: run.cases.map(({ status, reason }) => `${status} ${reason}`.trim()) };
-    },
-  };
-}
 
 const passes = (...names) => names.map((name) => `test('${name}', () => {});`).join('');
 const panics = (name, options = '{}') => `test('${name}', ${options}, () => end('SIGUSR2'));`;
@@ -173,12 +124,59 @@ test("cases made from a module's devices are planned and listed", async () => {
 });
 
 test.each([
-  ['file', [2, 2, 3, 3]],
-  ['case', [2, 3, 4, 5]],
-])('--run-isolated %s', async (unit, boots) => {
-  const body = "for (const name of 'ab') test(name, () => skip(String(boot)));";
-  const run = await fakeGuest({ 'a.ts': body, 'b.ts': body }).run('--run-isolated', unit);
-  expect(run.cases.map(({ reason }) => Number(reason))).toEqual(boots);
+  ['file', [0, 0, 2, 2], 3],
+  ['case', [0, 1, 2, 3], 5],
+])('--run-isolated %s boots no guest in vain, and leaves none', async (unit, firstInGuest, boots) => {
+  const body = "for (const name of 'ab') test(name, () => skip(String(qemu)));";
+  const guest = fakeGuest({ 'a.ts': body, 'b.ts': body });
+  const pids = (await guest.run('--run-isolated', unit)).cases.map(({ reason }) => reason);
+  expect(pids.map((pid) => pids.indexOf(pid))).toEqual(firstInGuest);
+  expect(guest.boots().map(({ pid }) => isRunning(pid))).toEqual(Array(boots).fill(false));
+});
+
+test.runIf(roomAhead(['-m', '64']) > 0)(
+  'the next guest boots while a case runs, and loads no test code',
+  async () => {
+    const guest = fakeGuest({
+      't.ts': `const path = (name) => process.env.FAKE_FOLDER + '/' + name;
+      const count = (name) => fs.readFileSync(path(name), 'utf8').split('\\n').length - 1;
+      fs.appendFileSync(path('loads'), '\\n');
+      test('a', async () => { while (count('boots') < 2) await sleep(20); await sleep(2000); EXPECT_EQ(1, count('loads')); });
+      test('b', () => EXPECT_EQ(2, count('loads')));`,
+    });
+    expect((await guest.run('--run-isolated', 'case', '--qemu-args', '-m 64')).verdicts).toEqual([
+      'pass',
+      'pass',
+    ]);
+  },
+);
+
+test('guests boot ahead only where cores, memory and the arguments allow', () => {
+  const room = (args, cores, gibibytes) => roomAhead(args.split(' '), cores, gibibytes * 2 ** 30);
+  expect([room('', 1, 64), room('', 2, 64), room('-accel tcg -smp 8', 64, 64)]).toEqual([0, 1, 3]);
+  expect([room('', 8, 3), room('', 8, 6), room('-m 8G', 8, 17), room('-m size=512', 8, 1)]).toEqual([
+    0, 2, 1, 1,
+  ]);
+  expect([room('-drive file=disk', 8, 64), room('-m', 8, 64)]).toEqual([0, 0]);
+});
+
+test('rounds share a guest', async () => {
+  const guest = fakeGuest({ 't.ts': passes('a') });
+  expect((await guest.raw('--until-failure=3')).code).toBe(0);
+  expect(guest.boots()).toHaveLength(1);
+});
+
+test("a guest compiles with the host's esbuild, and its tests keep their environment", async () => {
+  const guest = fakeGuest(
+    {
+      't.ts': `test('a', () => {
+        const programs = fs.readdirSync('/proc/' + qemu + '/task').flatMap((task) => fs.readFileSync('/proc/' + qemu + '/task/' + task + '/children', 'utf8').match(/\\d+/g) ?? []);
+        skip([programs.length, process.argv.length, process.env.NODE_EXTRA_CA_CERTS, process.env.KTEST_EXTRA_CA_CERTS].join());
+      });`,
+    },
+    { NODE_EXTRA_CA_CERTS: '/dev/null' },
+  );
+  expect((await guest.run()).verdicts).toEqual(['skip 1,2,/dev/null,']);
 });
 
 test.each([

@@ -31,10 +31,12 @@ function load(path: string): unknown {
     resolve: (specifier: string, options?: never) =>
       inBundle(specifier, folder) ?? ordinary.resolve(specifier, options),
   });
-  const module = Object.assign(new Module(path), { filename: path });
   const [from, to] = index[path];
+  // A test's threads ask for it too.
+  const readSource = () => bundle.toString('utf8', start + from, start + to);
+  const module = Object.assign(new Module(path), { filename: path, readSource });
   const parameters = ['exports', 'require', 'module', '__filename', '__dirname'];
-  const body = compileFunction(bundle.toString('utf8', start + from, start + to), parameters, {
+  const body = compileFunction(readSource(), parameters, {
     filename: path,
   });
   require.cache[path] = module;

@@ -1,6 +1,6 @@
 // Learns a kernel's KUnit cases from a boot in which it lists them and runs none.
 
-import { asOneCase, type PlannedFile } from '../../runner/plan/discover';
+import type { PlannedFile } from '../../runner/plan/discover';
 import type { Obstacle } from '../../runner/verdict';
 import { kindOfReport } from '../../shared/kernel-log/headlines';
 import { didYouMean } from '../../shared/util/did-you-mean';
@@ -9,7 +9,7 @@ import { GuestLost } from '../guest';
 import { asBootFailure, BootFailure, consoleEvents, type Guests } from '../guests';
 import { canonical } from '../modules/modinfo';
 import { bootForKunit } from './boot';
-import { asFiles, fullNameOf, type KunitCase, readListing } from './listing';
+import { asFiles, asUnlisted, fullNameOf, type KunitCase, readListing } from './listing';
 import { readMark } from './script';
 import { matcherOf } from './selection';
 
@@ -84,17 +84,21 @@ export async function takeInventory(guests: Guests, modules: string[]): Promise<
   }
 }
 
-export const asUnlisted = (name: string, obstacle: Obstacle): PlannedFile =>
-  asOneCase({ name, path: '' }, { obstacle });
-
 /** Never nothing, which would pass. */
 export function filesMatching({ cases, unlisted, hasKunit }: Inventory, glob: string): PlannedFile[] {
-  const exact = cases.filter((each) => fullNameOf(each) === glob || each.suite === glob);
-  const chosen = exact.length > 0 ? exact : cases.filter(matcherOf(glob));
+  const isModule = (module?: string) => `${module}.ko` === canonical(glob);
   const unknown = [...unlisted].map(([name, obstacle]) => asUnlisted(`${name}.ko`, obstacle));
+  const exact = [
+    ...asFiles(
+      cases.filter((each) => fullNameOf(each) === glob || each.suite === glob || isModule(each.module)),
+    ),
+    ...unknown.filter(({ name }) => name === canonical(glob)),
+  ];
+  if (exact.length > 0) return exact;
+  const chosen = asFiles(cases.filter(matcherOf(glob)));
   const obstacles = [...unlisted.values()];
-  if (chosen.length > 0 || obstacles.some(({ status }) => status === 'error'))
-    return [...asFiles(chosen), ...(exact.length > 0 ? [] : unknown)];
+  // The glob may mean a suite of theirs.
+  if (chosen.length > 0 || obstacles.some(({ status }) => status === 'error')) return [...chosen, ...unknown];
   const also = obstacles.map(({ reason }) => `\n${reason}`).join('');
   if (cases.length > 0) {
     const names = new Set(cases.map((each) => (glob.includes('.') ? fullNameOf(each) : each.suite)));

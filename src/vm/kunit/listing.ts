@@ -1,7 +1,9 @@
 // Reads what a kernel prints under `kunit.action=list_attr`, and makes a plan's files of it.
 
-import type { PlannedCase, PlannedFile } from '../../runner/plan/discover';
+import { asOneCase, type PlannedCase, type PlannedFile } from '../../runner/plan/discover';
+import type { Obstacle } from '../../runner/verdict';
 import { type Attributes, SPEEDS } from '../../shared/metadata';
+import type { DeclaredCase } from '../../shared/protocol';
 import { groupBy } from '../../shared/util/group-by';
 
 export interface KunitCase {
@@ -48,22 +50,43 @@ export function readListing(lines: string[], module?: string): KunitCase[] {
   return cases;
 }
 
+function declarationOf(fullName: string, { suite, name, module, attributes }: KunitCase): DeclaredCase {
+  const ofFiles = {
+    requires: {},
+    namespaces: [],
+    sysctl: {},
+    hasSuiteHooks: false,
+    hasTeardownParent: false,
+  };
+  return {
+    ...ofFiles,
+    name: fullName,
+    fixture: suite,
+    variant: '',
+    test: name,
+    attributes,
+    kunit: { module },
+  };
+}
+
 /** A suite stands where a file and its fixture would, under the names that `ktest parse` finds in a KUnit log. */
 export function asFiles(cases: KunitCase[]): PlannedFile[] {
   return [...groupBy(cases, ({ suite }) => suite)].map(([suite, members]) => ({
     name: suite,
     path: '',
     signature: '',
-    cases: members.map((each, index): PlannedCase => {
-      const { name, module, attributes } = each;
-      const fullName = fullNameOf(each);
-      const declared = {
-        ...{ name: fullName, fixture: suite, variant: '', test: name, attributes, kunit: { module } },
-        ...{ requires: {}, namespaces: [], sysctl: {}, hasSuiteHooks: false, hasTeardownParent: false },
-      };
-      return { id: { name, file: suite, fullName, attributes }, index, declared };
+    cases: members.map((each, index) => {
+      const id = { name: each.name, file: suite, fullName: fullNameOf(each), attributes: each.attributes };
+      return { id, index, declared: declarationOf(id.fullName, each) };
     }),
   }));
+}
+
+/** One line for suites that could not be listed. */
+export function asUnlisted(name: string, obstacle: Obstacle): PlannedFile {
+  const file = asOneCase({ name, path: '' }, { obstacle });
+  file.cases[0].declared = declarationOf(name, { suite: name, name, attributes: { speed: 'normal' } });
+  return file;
 }
 
 export function kunitCaseOf({ declared }: PlannedCase): KunitCase | undefined {
