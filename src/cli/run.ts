@@ -81,10 +81,14 @@ export function runOnce(options: RunRequest): Promise<number> {
 }
 
 export async function main(given: RunRequest): Promise<number> {
+  // Set in the guest of --shell, which may be emulated.
+  const scale = Number(process.env.KTEST_TIMEOUT_SCALE);
+  if (scale > 0) given.timeoutScale = (given.timeoutScale ?? 1) * scale;
   if (given.list) return (await import('./list')).main(given);
   const options = given.failed ? (await import('./last-failures')).onlyFailed(given) : given;
   if (options.json) throw new UserError('--json goes with `ktest list`; for results, use --reporter json');
   if (options.noFork) return (await import('./no-fork')).restartWithoutForking(options);
+  if (options.shell) return (await import('./shell')).main(options);
   if (options.build) return (await import('./build')).main(options);
   if (options.watch) return (await import('./watch')).watch(options);
   return runOnce(options);

@@ -38,6 +38,8 @@ export interface Target {
   discover(files: TestFile[]): Promise<PlannedFile[]>;
   /** Ends every case of the ledger. */
   execute(ledger: Ledger): Promise<void>;
+  /** Resolves to the status of a shell there. */
+  shell?(): Promise<number>;
 }
 
 export async function run(

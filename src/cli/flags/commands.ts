@@ -2,6 +2,7 @@
 
 import { COVERAGE_COMMAND } from './coverage';
 import { type Command, type Group, type SettingsOf, somePath } from './flag';
+import { SYSROOT } from './guest';
 import { RUN_GROUPS, reporters } from './run';
 
 const own = <const Flags extends Group['flags']>(flags: Flags) => [{ title: 'Options', flags }] as const;
@@ -90,12 +91,22 @@ Exits 1 on a regression: a new failure, a case that is gone, or a NEW that was c
     usage: ['install [OPTION...] DIR FILE|FOLDER|GLOB|PROGRAM...'],
     summary: 'write a folder that runs where there is no Node',
     about: `Writes the tests to DIR with all that they need, Node included. DIR can be moved to any machine
-of this architecture. It is a kselftest collection, with an executable for each file, and holds
+of its architecture. It is a kselftest collection, with an executable for each file, and holds
 run-tests, which runs them all, and run-ptest for Yocto. Each takes the options of a run.`,
     groups: own({
       include: { value: 'PATH', multiple: true, help: 'also carry this file or folder' },
       collection: { value: 'NAME', help: 'the name in kselftest-list.txt (default: that of DIR)' },
+      arch: { value: 'NAME', help: "x86_64 or arm64 (default: this machine's)" },
+      sysroot: SYSROOT,
     }),
+  },
+  sysroot: {
+    usage: ['sysroot ARCH [PACKAGE...]'],
+    summary: 'gather what another architecture needs',
+    about: `Gathers Node, libraries and a shell for ARCH, arm64 or x86_64, and prints the folder.
+It uses your npm and apt, and writes only to the cache. Each PACKAGE is one more of Debian's.`,
+    groups: [],
+    yields: true,
   },
   bindgen: {
     usage: ['bindgen [OPTION...] HEADER...'],
