@@ -40,13 +40,15 @@ interface Addon {
   /** Blocks. Undefined when the peer is gone. */
   receiveFrame(socket: number): ReceivedFrame | undefined;
 
-  /** Returns the supervisor's id here, and returns again in every job that the supervisor forks. */
+  /** Returns the supervisor's id or minus the error number here, and returns again in every job that the supervisor forks. */
   forkSupervisor(channel: number, ownChannel: number): number | { startFd: number };
   /** In a job: blocks until it is told what to do. */
   awaitCommand(startFd: number): ReceivedFrame;
   /** Waits for a supervisor to end. A lost one is killed, with the orphans it left. */
   reapSupervisor(pid: number, lost: boolean): void;
   killDescendants(): void;
+  /** The bytes that a file process has gained. Undefined if it has gained a thread, a child or a descriptor. */
+  growth(): number | undefined;
 
   hasJournal(): boolean;
   /** False when there was no room. */

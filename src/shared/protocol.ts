@@ -1,5 +1,6 @@
 // What the runner and the processes that it forks say to each other.
 
+import type { CompileResult } from './loader/compiled';
 import type { TestOptions } from './metadata';
 import type { FaultStep, Probes } from './probes';
 
@@ -92,7 +93,7 @@ export interface ProgramCommand {
 
 /** What a supervisor's job is told to be. */
 export type JobCommand =
-  | { type: 'file'; path: string; seconds?: number }
+  | { type: 'file'; path: string; seconds?: number; compiled?: CompileResult }
   | ProgramCommand
   | ({ type: 'case'; index: number } & CasePaths)
   | ({ type: 'teardownParent'; index: number; snapshot: string } & CasePaths);
@@ -105,7 +106,13 @@ export type Request =
   | { type: 'suiteSetup' | 'suiteTeardown'; index: number }
   | { type: 'exit'; supervisors: number[] };
 
-/** A file process's first reply, unasked, is its list of cases. */
+/** A file process's first reply, which comes unasked. The zygote's has no value. */
+export interface Loaded {
+  cases: DeclaredCase[];
+  /** The memory that loading took. Absent if it left anything running or open. */
+  bytes?: number;
+}
+
 export type Report = { type: 'reply'; value?: unknown } | { type: 'compile'; request: CompileRequest };
 
 export interface CompileRequest {
