@@ -2,18 +2,25 @@
 
 import { yieldToRunningCopy } from '../../shared/loader/running-copy';
 
+// Several times quicker than the `export *` below, which then finds them all in place. Whatever is exported by
+// name replaces the headers' version: epoll_event, MAP_FAILED, SIG_ERR and SIGRTMIN.
+Object.assign(exports, require('./generated'));
+
 export { addressOf, memoryAt } from './address';
 export type { Int } from './arguments';
 export * from './calls/clocks';
 export * from './calls/control-messages';
 export * from './calls/credentials';
+export * from './calls/epoll';
+export { epoll_event } from './calls/epoll';
+export * from './calls/events';
 export * from './calls/files';
 export * from './calls/futex';
 export * from './calls/inodes';
 export * from './calls/ioctl';
+export * from './calls/landlock';
 export * from './calls/libc';
 export * from './calls/memory';
-// These three differ from the headers' values, and being named here makes them win.
 export { MAP_FAILED } from './calls/memory';
 export * from './calls/mounts';
 export * from './calls/namespaces';
@@ -27,7 +34,9 @@ export * from './calls/resources';
 export * from './calls/seccomp';
 export * from './calls/socket-addresses';
 export * from './calls/sockets';
+export * from './calls/temporary';
 export * from './calls/wait';
+export * from './calls/xattrs';
 export { type Checkpoint, checkpoint, waitUntilBlocked } from './concurrency/checkpoint';
 export { clone, clone3, fork } from './concurrency/clone';
 export { type Condition, condition, type Mutex, mutex } from './concurrency/mutex';
