@@ -1,5 +1,6 @@
 // The events that a run or a parsed log produces and every reporter consumes. They are plain JSON data.
 
+import type { Difference } from './difference';
 import type { Attributes } from './metadata';
 import type { Fault } from './probes';
 
@@ -60,6 +61,8 @@ export interface LogEvent {
   fault?: Fault;
   /** Set on a `note` whose text is a `Reached` in JSON. It is taken out before the reporters. */
   isCoverage?: boolean;
+  /** On a `failure` that compared two strings or two structs. */
+  difference?: Difference;
 }
 
 /** How ktest built the kernel under test. */

@@ -1,6 +1,7 @@
 // What the runner and the processes that it forks say to each other.
 
 import type { CompileResult } from './loader/compiled';
+import type { Difference } from './difference';
 import type { TestOptions } from './metadata';
 import type { FaultStep, Probes } from './probes';
 
@@ -41,6 +42,7 @@ export interface Mismatch {
   /** More on the same line, and then on further lines. */
   remark?: string;
   detail?: string;
+  difference?: Difference;
 }
 
 export type FailureRecord =

@@ -2,6 +2,7 @@
 
 import { resolve } from 'node:path';
 import { UserError } from '../../shared/util/user-error';
+import { refuseAlikeNames } from './alike-names';
 import { repeatCases, type Shard, shuffleCases, takeShard } from './arrange';
 import { attributeFilter } from './attribute-filter';
 import type { PlannedCase, PlannedFile } from './discover';
@@ -80,6 +81,7 @@ function ifReported(file: PlannedFile): PlannedFile[] {
 
 export function makePlan(discovered: PlannedFile[], options: PlanOptions): Plan {
   const { shard, repeat, shuffleSeed } = options;
+  refuseAlikeNames(discovered);
   const empty = discovered.filter(({ cases }) => cases.length === 0).map(({ name }) => name);
   if (empty.length === discovered.length) {
     throw new UserError(`no tests are declared in ${empty.length === 1 ? empty[0] : 'any of the files'}`);

@@ -121,6 +121,7 @@ export class JobLog {
           : record.text,
       location: site && { ...this.sources.locate(site), source: quoted?.line },
       test: this.test,
+      difference: record.type === 'check' ? record.mismatch.difference : undefined,
     };
   }
 }

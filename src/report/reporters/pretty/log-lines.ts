@@ -3,6 +3,7 @@
 import { clip, LINE_BREAK, oneLine, visible } from '../../../shared/text';
 import { codeFrame } from './code-frame';
 import type { Colours } from './colours';
+import { differenceLines } from './difference';
 import type { ExcerptItem } from './excerpt';
 
 const MOST_LINES = 200;
@@ -48,6 +49,7 @@ export function logLines(items: ExcerptItem[], paint: Colours): string[] {
     return [
       place + (kind === 'failure' ? paint.bold(first) : first),
       ...(location && kind === 'failure' ? codeFrame(location, paint) : []),
+      ...(item.difference ? differenceLines(item.difference, paint).map((line) => `  ${line}`) : []),
       ...rest.map((line) => `  ${paintRow(line)}`),
     ];
   });
