@@ -1,6 +1,6 @@
 // `--failed`: remembers, for each project, the cases that failed and have not passed since.
 
-import { existsSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { findFiles } from '../runner/plan/find-files';
@@ -8,7 +8,7 @@ import type { PlanOptions } from '../runner/plan/plan';
 import { displayPath } from '../runner/sources';
 import type { Emit } from '../shared/events';
 import { isFailure } from '../shared/events';
-import { readIfPossible, replaceFile } from '../shared/util/files';
+import { isFile, readIfPossible, replaceFile } from '../shared/util/files';
 import { UserError } from '../shared/util/user-error';
 import type { RunOptions } from './flags/commands';
 import { findConfig } from './flags/config';
@@ -37,7 +37,7 @@ export function onlyFailed<Options extends RunOptions>(options: Options): Option
   const failures = read();
   const named =
     options.paths.length > 0 ? findFiles(options.paths).map(({ name }) => resolve(name)) : undefined;
-  const paths = Object.keys(failures).filter((path) => named?.includes(path) ?? existsSync(path));
+  const paths = Object.keys(failures).filter((path) => named?.includes(path) ?? isFile(path));
   if (paths.length === 0 && !options.kunit)
     throw new UserError(`--failed: no case${named ? ' of these files' : ''} failed last time`);
   return { ...options, paths: paths.map((path) => displayPath(path)), failures };
@@ -45,7 +45,9 @@ export function onlyFailed<Options extends RunOptions>(options: Options): Option
 
 /** Hears a run, and stores what it has changed. A skip says nothing about a case, so it changes nothing. */
 export function failureKeeper({ given }: RunOptions): Emit {
-  const isPartial = given.some(({ flag }) => flag.length === 1 || flag === 'filter' || flag === 'shard');
+  const isPartial = given.some(
+    ({ flag }) => flag.length === 1 || ['filter', 'shard', 'kunit'].includes(flag),
+  );
   const files = new Map<string, { failed: Set<string>; passed: Set<string>; skipped: Set<string> }>();
   function store(): void {
     const failures = read();

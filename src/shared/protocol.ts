@@ -1,7 +1,7 @@
 // What the runner and the processes that it forks say to each other.
 
-import type { CompileResult } from './loader/compiled';
 import type { Difference } from './difference';
+import type { CompileResult } from './loader/compiled';
 import type { TestOptions } from './metadata';
 import type { FaultStep, Probes } from './probes';
 

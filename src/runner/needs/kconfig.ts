@@ -18,7 +18,8 @@ export interface ConfigSetting {
 
 /** `allmodconfig` takes under half a megabyte. */
 const LARGEST_CONFIG = 16 * 2 ** 20;
-const SETTING = /^(CONFIG_\w+)\s*=\s*("(?:[^"\\]|\\.)*"|[^\s#]*)\s*(?:#.*)?$|^#\s*(CONFIG_\w+) is not set\b/;
+const SETTING =
+  /^(CONFIG_\w+)\s*=\s*("(?:[^"\\]|\\.)*"|[^\s#]*)\s*(?:#.*)?$|^#\s*(CONFIG_\w+)\s+is\s+not\s+set\b/;
 
 function textOf(path: string): string {
   const bytes = readUserFile(path, LARGEST_CONFIG);
