@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import type { RunSettings } from '../runner/run';
 import { statIfPossible } from '../shared/util/files';
-import { architecture, isForeign } from './architecture';
+import { isForeign } from './architecture';
 import { cpio, type Entry } from './cpio';
 import { Guest, type GuestContext, GuestLost, type Patience } from './guest';
 import { kvmFault, recallKvm, rememberKvm } from './kvm';
@@ -38,7 +38,7 @@ export class Booter {
     private readonly context: GuestContext,
   ) {
     const chosen = chosenAccelerator(recipe.qemuArgs);
-    this.#mayFallBack = !chosen && !isForeign(recipe.kernel?.arch ?? architecture());
+    this.#mayFallBack = !chosen && !isForeign(recipe.kernel.arch);
     this.#accelerator = chosen ?? (this.#mayFallBack ? 'kvm' : 'tcg');
   }
 
@@ -62,7 +62,7 @@ export class Booter {
   async boot(variation: Variation = {}): Promise<Guest> {
     const { kernelArgs = [], files, meet } = variation;
     if (this.#mayFallBack) {
-      const fault = (await kvmFault(this.recipe.qemu, architecture())) ?? recallKvm(this.#trial);
+      const fault = (await kvmFault(this.recipe.qemu, this.recipe.kernel.arch)) ?? recallKvm(this.#trial);
       if (fault && this.#mayFallBack) {
         this.#emulate();
         this.#warnOfKvm(fault);
@@ -101,8 +101,8 @@ export class Booter {
 
   /** A KVM that runs a loop may still fail at one kernel. */
   get #trial(): string {
-    const { qemu, image, kernelArgs, qemuArgs } = this.recipe;
-    return [qemu, image, statIfPossible(image)?.ctimeMs, ...kernelArgs, ...qemuArgs].join(' ');
+    const { qemu, kernel, kernelArgs, qemuArgs } = this.recipe;
+    return [qemu, kernel.image, statIfPossible(kernel.image)?.ctimeMs, ...kernelArgs, ...qemuArgs].join(' ');
   }
 
   #emulate(): void {

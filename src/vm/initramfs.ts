@@ -26,7 +26,7 @@ const NINE_P = 'trans=virtio,version=9p2000.L,msize=512000';
 const OWN_MODPROBE = `${GUEST_FOLDER}/bin/modprobe`;
 const PROGRAMS = `${GUEST_FOLDER}/programs`;
 
-type Extras = Pick<BootTools, 'own'> & { share?: string; shell?: boolean };
+type Extras = BootTools & { share?: string; shell?: boolean };
 
 const PRELUDE = `bb=${GUEST_FOLDER}/busybox
 fail() { echo "${INIT_FAILURE}$*"; $bb reboot -f; }`;
@@ -167,9 +167,9 @@ function shellFiles(extras: Extras): Entry[] {
 export async function buildInitramfs(
   kernel: Kernel,
   catalogue: ModuleCatalogue,
-  busybox: string,
-  extras: Extras = {},
+  extras: Extras,
 ): Promise<Buffer> {
+  const { busybox } = extras;
   const paths = catalogue.loadOrder(Object.values(BOOT_MODULES));
   const modules = paths.map((path) =>
     moduleBytes([path], busybox).then(

@@ -5,7 +5,6 @@ import { closeSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { Duplex } from 'node:stream';
 import { native } from '../shared/addon';
-import { architecture } from './architecture';
 import { type DebuggerAddress, debuggerStub } from './debugger';
 import { HOST_TAG, SHARE_TAG } from './initramfs';
 import type { Kernel } from './kernel';
@@ -15,8 +14,7 @@ import { optionValue } from './qemu-option';
 export interface BootRecipe {
   qemu: string;
   busybox: string;
-  image: string;
-  kernel?: Kernel;
+  kernel: Kernel;
   initramfs: Buffer;
   kernelArgs: string[];
   qemuArgs: string[];
@@ -65,8 +63,8 @@ export function chosenAccelerator(qemuArgs: string[]): Accelerator | undefined {
 }
 
 function qemuArguments(recipe: BootRecipe, accelerator: Accelerator): string[] {
-  const { image, kernel, kernelArgs, qemuArgs, share, shell } = recipe;
-  const { machine, emulatedCpu, kernelArgs: forMachine } = kernel?.arch ?? architecture();
+  const { kernel, kernelArgs, qemuArgs, share, shell } = recipe;
+  const { machine, kernelArgs: forMachine } = kernel.arch;
   const exported = (tag: string, path: string, options = '') => [
     ...[
       '-fsdev',
@@ -79,7 +77,7 @@ function qemuArguments(recipe: BootRecipe, accelerator: Accelerator): string[] {
   return [
     ...['-nodefaults', '-no-user-config', '-no-reboot', '-display', 'none', '-machine', machine],
     ...(chosenAccelerator(qemuArgs) ? [] : ['-accel', accelerator]),
-    ...unlessGiven('-cpu', accelerator === 'kvm' ? 'host' : (kernel?.cpu ?? emulatedCpu)),
+    ...unlessGiven('-cpu', accelerator === 'kvm' ? 'host' : kernel.cpu),
     ...unlessGiven('-smp', `${Math.max(2, Math.min(availableParallelism(), 4))}`),
     ...unlessGiven('-m', '2G'),
     ...['-chardev', `socket,id=ktest-console,fd=${CONSOLE_FD}`, '-serial', 'chardev:ktest-console'],
@@ -95,14 +93,14 @@ function qemuArguments(recipe: BootRecipe, accelerator: Accelerator): string[] {
     ...['-device', `virtserialport,chardev=ktest-port,name=${PORT_NAME}`],
     ...exported(HOST_TAG, '/', ',readonly=on'),
     ...(share ? exported(SHARE_TAG, share) : []),
-    ...['-kernel', image, '-initrd', `/proc/self/fd/${INITRAMFS_FD}`],
+    ...['-kernel', kernel.image, '-initrd', `/proc/self/fd/${INITRAMFS_FD}`],
     ...['-append', [forMachine, KERNEL_ARGS, ...kernelArgs].join(' ')],
     ...qemuArgs,
   ];
 }
 
 export function startQemu(recipe: BootRecipe, accelerator: Accelerator, say: (text: string) => void): Qemu {
-  const stub = recipe.gdb && debuggerStub(recipe.gdb, recipe.kernel as Kernel);
+  const stub = recipe.gdb && debuggerStub(recipe.gdb, recipe.kernel);
   const kernelArgs = [...(stub?.kernelArgs ?? []), ...recipe.kernelArgs];
   const qemuArgs = [...(stub?.qemuArgs ?? []), ...recipe.qemuArgs];
   const initramfs = native.memoryFile();
