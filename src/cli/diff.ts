@@ -14,6 +14,14 @@ export async function main({ paths, json, ...policy }: Options<'diff'>): Promise
   }
   await checkReadable(paths);
   const comparison = compareRuns(await loadRun(paths[0]), await loadRun(paths[1]), policy);
-  openOutput()((json ? asJson : asText)(comparison));
+  const write = openOutput();
+  let pending = '';
+  for (const piece of (json ? asJson : asText)(comparison)) {
+    pending += piece;
+    if (pending.length < 65536) continue;
+    write(pending);
+    pending = '';
+  }
+  write(pending);
   return comparison.regressions.length ? 1 : 0;
 }

@@ -29,7 +29,7 @@ async function readResults(paths: string[], cases: ListedCase[]) {
   const { matchResults } = await import('../tools/doc/match-results');
   const runs = [];
   for (const path of paths) runs.push(await loadRun(path));
-  const results = runs.flat();
+  const results = runs.flatMap((run) => [...run]);
   const { resultOfCase, unmatched } = matchResults(cases, results);
   if (unmatched.length) {
     const problem = `${unmatched.length} of ${results.length} results fit no single listed case, such as ${unmatched[0].fullName}`;

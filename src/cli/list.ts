@@ -35,7 +35,7 @@ export function list(options: RunOptions): Promise<Listing> {
     refuseUnloadable(discovered);
     for (const { name, warnings = [] } of discovered)
       for (const text of warnings) session.warn(`warning: ${name}: ${text}`);
-    const all = makePlan(discovered, options).files.flatMap(({ cases }) => cases);
+    const all = makePlan(discovered, options, session.warn).files.flatMap(({ cases }) => cases);
     const isKnown = ({ declared, program }: PlannedCase) => declared ?? program;
     return {
       cases: all.filter(isKnown).map((planned) => describe(session, planned)),

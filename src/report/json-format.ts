@@ -1,7 +1,9 @@
 // The JSON results that users store: their shape, and a reader that checks it.
 
 import { type CaseResult, emptyTotals, type Status, type Totals } from '../shared/events';
+import { isRecord } from '../shared/util/is-record';
 import { UserError } from '../shared/util/user-error';
+import { JsonScanner } from './json-scanner';
 
 /** Rises only when a field changes its meaning or goes. Readers ignore fields they do not know. */
 export const JSON_VERSION = 1;
@@ -13,6 +15,8 @@ export interface JsonCase extends Omit<CaseResult, 'durationMs'> {
   /** Each line ends with a newline. */
   log: string;
 }
+
+export class BadResults extends UserError {}
 
 export interface JsonResults {
   version: typeof JSON_VERSION;
@@ -29,13 +33,11 @@ type Kind = [description: string, matches: (value: unknown) => boolean];
 
 const STATUSES = Object.keys(emptyTotals()) as Status[];
 
-const isObject = (value: unknown): value is Fields =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 const isText = (value: unknown) => typeof value === 'string';
 
 const TEXT: Kind = ['a string', isText];
 const FLAG: Kind = ['true or false', (value) => typeof value === 'boolean'];
-const OBJECT: Kind = ['an object', isObject];
+const OBJECT: Kind = ['an object', isRecord];
 const LIST: Kind = ['an array', Array.isArray];
 const TEXTS: Kind = ['an array of strings', (value) => Array.isArray(value) && value.every(isText)];
 const DURATION: Kind = ['a number from 0 up', (value) => typeof value === 'number' && value >= 0];
@@ -44,7 +46,7 @@ const STATUS: Kind = [`one of ${STATUSES.join(', ')}`, (value) => STATUSES.inclu
 function required<T>(value: unknown, where: string, [description, matches]: Kind): T {
   if (matches(value)) return value as T;
   const seen = value === undefined ? 'missing' : JSON.stringify(value).slice(0, 60);
-  throw new UserError(`${where} should be ${description}, but is ${seen}`);
+  throw new BadResults(`${where} should be ${description}, but is ${seen}`);
 }
 
 function optional<T>(value: unknown, where: string, kind: Kind): T | undefined {
@@ -75,45 +77,85 @@ function readCase(value: unknown, where: string): JsonCase {
 function checkVersion(version: unknown, source: string): void {
   if (version === JSON_VERSION) return;
   if (Number.isInteger(version) && (version as number) > JSON_VERSION) {
-    throw new UserError(
+    throw new BadResults(
       `${source} holds results of version ${version}, and this ktest reads up to version ${JSON_VERSION}: upgrade ktest`,
     );
   }
-  throw new UserError(`${source} is not the output of --reporter json: it has no "version": ${JSON_VERSION}`);
+  throw new BadResults(
+    `${source} is not the output of --reporter json: it has no "version": ${JSON_VERSION}`,
+  );
 }
 
 /** Totals that disagree with the cases mean that a result was lost, perhaps a failure. */
-function checkedTotals(stated: Fields | undefined, cases: JsonCase[], source: string): Totals {
-  const totals = emptyTotals();
-  for (const { status } of cases) totals[status]++;
+function checkTotals(stated: Fields | undefined, totals: Totals, source: string): void {
   const wrong = stated && STATUSES.find((status) => (stated[status] ?? 0) !== totals[status]);
-  if (wrong) {
-    throw new UserError(
-      `${source}: totals.${wrong} is ${JSON.stringify(stated[wrong] ?? 0)}, but ${totals[wrong]} of the cases have that status`,
-    );
-  }
-  return totals;
+  if (!wrong) return;
+  throw new BadResults(
+    `${source}: totals.${wrong} is ${JSON.stringify(stated[wrong] ?? 0)}, but ${totals[wrong]} of the cases have that status`,
+  );
 }
 
-/** Reads what `--reporter json` wrote. `source` names the text in the `UserError` that any fault gives. */
-export function parseJsonResults(text: string, source: string): JsonResults {
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (error) {
-    throw new UserError(`${source} is not valid JSON: ${(error as Error).message.replace(/\s+/g, ' ')}`);
+const KNOWN_FIELDS = ['version', 'kernel', 'durationMs', 'totals', 'cases', 'log'];
+
+/** Reads what `--reporter json` wrote, a case at a time. `source` names it in the `BadResults` that any fault gives. */
+export class JsonResultsReader {
+  readonly #fields: Fields = {};
+  readonly #totals = emptyTotals();
+  readonly #scanner: JsonScanner;
+
+  constructor(
+    private readonly source: string,
+    listeners: { onCase(result: JsonCase): void; onKernel?(release: string): void },
+  ) {
+    let count = 0;
+    this.#scanner = new JsonScanner('cases', {
+      onMember: (key, value) => {
+        if (KNOWN_FIELDS.includes(key)) this.#fields[key] = value;
+        if (key === 'version') checkVersion(value, source);
+        if (key === 'kernel' && typeof value === 'string') listeners.onKernel?.(value);
+      },
+      onItem: (value) => {
+        const result = readCase(value, `${source}: cases[${count++}]`);
+        this.#totals[result.status]++;
+        listeners.onCase(result);
+      },
+    });
   }
-  const fields = isObject(value) ? value : {};
-  checkVersion(fields.version, source);
-  const cases = required<unknown[]>(fields.cases, `${source}: cases`, LIST).map((each, index) =>
-    readCase(each, `${source}: cases[${index}]`),
-  );
-  return {
-    version: JSON_VERSION,
-    kernel: optional(fields.kernel, `${source}: kernel`, TEXT) ?? null,
-    durationMs: optional(fields.durationMs, `${source}: durationMs`, DURATION) ?? null,
-    totals: checkedTotals(optional(fields.totals, `${source}: totals`, OBJECT), cases, source),
-    cases,
-    log: optional(fields.log, `${source}: log`, TEXT) ?? '',
-  };
+
+  write(text: string): void {
+    this.#scan(() => this.#scanner.write(text));
+  }
+
+  end(): Omit<JsonResults, 'cases'> {
+    const { source } = this;
+    const fields = this.#fields;
+    this.#scan(() => this.#scanner.end());
+    checkVersion(fields.version, source);
+    required(fields.cases, `${source}: cases`, LIST);
+    checkTotals(optional(fields.totals, `${source}: totals`, OBJECT), this.#totals, source);
+    return {
+      version: JSON_VERSION,
+      kernel: optional(fields.kernel, `${source}: kernel`, TEXT) ?? null,
+      durationMs: optional(fields.durationMs, `${source}: durationMs`, DURATION) ?? null,
+      totals: this.#totals,
+      log: optional(fields.log, `${source}: log`, TEXT) ?? '',
+    };
+  }
+
+  #scan(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      if (error instanceof RangeError) throw new BadResults(`${this.source}: ${error.message}`);
+      if (!(error instanceof SyntaxError)) throw error;
+      throw new BadResults(`${this.source} is not valid JSON: ${error.message.replace(/\s+/g, ' ')}`);
+    }
+  }
+}
+
+export function parseJsonResults(text: string, source: string): JsonResults {
+  const cases: JsonCase[] = [];
+  const reader = new JsonResultsReader(source, { onCase: (result) => cases.push(result) });
+  reader.write(text);
+  return { ...reader.end(), cases };
 }

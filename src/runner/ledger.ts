@@ -8,6 +8,7 @@ import {
   isFailure,
   type RunStartEvent,
   type Totals,
+  withWarnings,
 } from '../shared/events';
 import { faultFlag, faultInWords } from '../shared/fault-text';
 import type { Fault } from '../shared/probes';
@@ -119,7 +120,7 @@ export class Ledger {
         timedOut,
         flaky,
         durationMs = 0,
-      } = applyPolicy(verdict, this.settings, warnings);
+      } = withWarnings({ ...applyPolicy(verdict, this.settings), warnings }, this.settings.strict);
       if (isFailure(status) && !isFailure(verdict.status)) log(note(reason, planned.declared?.test));
       this.#totals[status]++;
       const rerun = isFailure(status) ? rerunCommand(planned, this.settings.rerun) : undefined;

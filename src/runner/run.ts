@@ -48,7 +48,7 @@ export async function run(
   settings: RunSettings,
   emit: Emit,
 ): Promise<Totals> {
-  const plan = makePlan(await target.discover(filesOf(settings)), settings);
+  const plan = makePlan(await target.discover(filesOf(settings)), settings, session.warn);
   async function runRound(listener: Emit): Promise<Totals> {
     const subject = { kernel: target.release(), build: target.build };
     const ledger = new Ledger(plan, subject, settings, session.limits, listener);

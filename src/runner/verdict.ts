@@ -151,19 +151,13 @@ export function afterRetry(earlier: Verdict, latest: Verdict): Verdict {
   return latest.status === 'fail' ? latest : earlier;
 }
 
-export function applyPolicy(
-  verdict: Verdict,
-  { failOnSkip, strictXfail, strict }: Policy,
-  [warning]: string[],
-): Verdict {
+export function applyPolicy(verdict: Verdict, { failOnSkip, strictXfail }: Policy): Verdict {
   const { status, reason, requested, durationMs } = verdict;
   const refused = (what: string): Verdict => ({
     status: 'fail',
     reason: reason ? `${what}: ${reason}` : what,
     durationMs,
   });
-  if (strict && warning !== undefined && !failed(verdict))
-    return { status: 'fail', reason: `Warned under --strict: ${warning}`, durationMs };
   if (status === 'skip' && failOnSkip && !requested) return refused('Skipped under --fail-on-skip');
   return status === 'xpass' && strictXfail ? refused('Passed unexpectedly under --strict-xfail') : verdict;
 }

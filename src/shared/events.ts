@@ -117,3 +117,13 @@ export function countFailures(totals: Totals): number {
 export function countCases(totals: Totals): number {
   return Object.values(totals).reduce((sum, count) => sum + count, 0);
 }
+
+/** Under `--strict`, a warning fails a case that would not fail otherwise. */
+export function withWarnings<Result extends Pick<CaseResult, 'status' | 'reason' | 'warnings'>>(
+  result: Result,
+  strict?: boolean,
+): Result {
+  const [warning] = result.warnings ?? [];
+  if (!strict || warning === undefined || isFailure(result.status)) return result;
+  return { ...result, status: 'fail', reason: `Warned under --strict: ${warning}`, flaky: undefined };
+}

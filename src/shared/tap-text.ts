@@ -17,7 +17,10 @@ export function logLines(event: LogEvent, indent = ''): string {
   const text = logText(event);
   // A test may be called `ok 1`: text that opens like TAP is quoted too.
   const opensLikeTap = /^[\s#]*(?:(?:not )?ok\b|\d+\.\.\d|K?TAP version|Bail out!|Subtest:)/i.test(text);
-  const first = event.kind === 'output' || opensLikeTap ? quoted : `${indent}# `;
+  const first =
+    event.kind === 'output' || opensLikeTap || (!event.location && /not ok [\d-]/.test(text))
+      ? quoted
+      : `${indent}# `;
   return `${first}${continuedLines(text, quoted)}\n`;
 }
 

@@ -43,11 +43,13 @@ With --json, each comes with its needs and attributes.`,
   parse: {
     usage: ['parse [OPTION...] [FILE...]'],
     summary: 'read results from logs',
-    about: `Reads TAP, KTAP, KUnit and kselftest results out of logs, such as dmesg or a serial console.
+    about: `Reads TAP, KTAP, ptest, LTP and test_progs results out of logs, such as dmesg, a serial console
+or a LAVA job's, and reads ktest's own JSON.
 With no FILE, or with -, it reads standard input. Several files make one run.
 Exits 1 on any fail, error or missing case, and on a log with no results.`,
     groups: own({
       reporters: reporters('pretty'),
+      strict: { help: 'a warning on a case is a failure' },
       summary: { conflicts: ['reporter'], help: 'print only the totals, in constant memory' },
       raw: {
         conflicts: ['reporter', 'summary'],

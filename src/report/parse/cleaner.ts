@@ -1,6 +1,6 @@
 // Takes the prefixes off each line, with what earlier lines have shown about them, and classifies the rest.
 
-import { type BareLine, brokenPrefixOf, learnPrefix, withoutPrefixes } from './prefixes';
+import { type BareLine, brokenPrefixOf, learnPrefix, withoutPrefixes, withoutRunnerStamps } from './prefixes';
 import type { LineConsumer } from './rejoin';
 import { classify } from './syntax';
 
@@ -26,7 +26,7 @@ export class Cleaner {
 
   take(given: string, ended: boolean): void {
     const { text, stamped } = this.bare(given.includes(NO_BREAK_SPACE) ? withPlainSpaces(given) : given);
-    let line = classify(text);
+    let line = classify(withoutRunnerStamps(text));
     if (line.kind === 'other') {
       this.brokenPrefix ??= brokenPrefixOf(text);
       const learned = this.isBetweenStreams() && text.includes('TAP version') && learnPrefix(text);

@@ -138,9 +138,10 @@ function fileInName({ name, status }: Case): CaseId | undefined {
   return wholeFile ? { name, file: name, fullName: name } : undefined;
 }
 
-function verdictOf({ status, reason, durationMs, timedOut }: Case): Omit<CaseResult, keyof CaseId> {
+function verdictOf({ status, reason, durationMs, timedOut, warnings }: Case): Omit<CaseResult, keyof CaseId> {
   const verdict: Omit<CaseResult, keyof CaseId> = { status, reason };
   if (durationMs !== undefined) verdict.durationMs = durationMs;
   if (timedOut && status === 'fail') verdict.timedOut = true;
+  if (warnings) verdict.warnings = warnings;
   return verdict;
 }

@@ -28,6 +28,8 @@ export class Level {
   next?: Header;
   /** The reason in `1..0 # SKIP`. */
   skipReason?: string;
+  /** A failure here has had its text in front of it, as the kernel's frameworks print it. */
+  explainsFirst = false;
   bailOut?: string;
   /** A line of totals that counts failures. */
   failingTotals?: string;
@@ -43,6 +45,14 @@ export class Level {
     /** The `# ` marks in front of its lines. */
     readonly marks: number,
   ) {}
+
+  close(): void {
+    const parent = this.parent as Level;
+    parent.cases += this.cases;
+    parent.failures += this.failures;
+    parent.missing += this.missing;
+    this.closed = true;
+  }
 
   /** The levels from the outermost to this one. */
   path(): Level[] {

@@ -1,13 +1,16 @@
 // Reads one or more logs as one run, and makes sure that a log with no results fails it.
 
 import { countCases, type Emit, emptyTotals, type Status, type Totals } from '../../shared/events';
+import { Decoder } from './decode';
+import { replayJson } from './formats/json';
 import { LogParser, type ParsedLog, type ParserOptions } from './index';
+import { peek } from './input';
 import { UnreadableLog } from './limits';
 
 export interface Source {
   /** Its name in messages. */
   label: string;
-  chunks: AsyncIterable<Uint8Array>;
+  chunks: AsyncIterable<Buffer>;
 }
 
 export interface ParsedRun {
@@ -19,6 +22,26 @@ export interface ParsedRun {
 
 /** How long input may pause before a result stops waiting for its YAML block. */
 const PAUSE_MS = 100;
+
+const MOST_WARNINGS = 20;
+const ENOUGH_TO_TELL = 256;
+
+/** Tells JSON results from a log. It waits for no more than a log's first line, which may be all that has come. */
+async function sniff(source: Source['chunks']): Promise<{ isJson: boolean; chunks: Source['chunks'] }> {
+  const textOf = (head: Buffer) => new Decoder().write(head).replace(/^\ufeff/, '');
+  try {
+    const { head, all } = await peek(
+      source,
+      (bytes) => bytes.length >= ENOUGH_TO_TELL || /[^\s{]/.test(textOf(bytes)),
+    );
+    return { isJson: /^\s*\{\s*["}]/.test(textOf(head)), chunks: all };
+  } catch (error) {
+    return {
+      isJson: false,
+      chunks: { [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(error) }) },
+    };
+  }
+}
 
 async function feed(parser: LogParser, chunks: Source['chunks']): Promise<ParsedLog> {
   let paused = false;
@@ -60,25 +83,40 @@ function runEvents(report: Emit): { emit: Emit; onKernel(release: string): void 
 /** `emit` gets a whole run, from `run-start` to `run-end`. */
 export async function parseLogs(
   sources: Source[],
-  options: Pick<ParserOptions, 'emit' | 'onStreamLine'>,
+  options: Pick<ParserOptions, 'emit' | 'onStreamLine' | 'strict'>,
 ): Promise<ParsedRun> {
   const run: ParsedRun = { totals: emptyTotals(), problems: [], warnings: [] };
   const { emit, onKernel } = options.emit ? runEvents(options.emit) : ({} as ParserOptions);
 
-  function fail(label: string, reason: string): void {
+  let durationMs: number | undefined;
+
+  function fail(label: string, reason: string, problem = `${label}: ${reason}`): void {
     const id = { name: label, file: '', fullName: label };
-    run.problems.push(`${label}: ${reason}`);
+    run.problems.push(problem);
     run.totals.error++;
     emit?.({ type: 'case-start', ...id });
     emit?.({ type: 'case-end', ...id, status: 'error', reason });
   }
 
-  for (const { label, chunks } of sources) {
+  const qualify = sources.length > 1;
+  for (const source of sources) {
+    const { label } = source;
+    const { isJson, chunks } = await sniff(source.chunks);
+    if (isJson) {
+      const replay = await replayJson(label, chunks, { ...options, emit, onKernel, qualify }, run.totals);
+      if (replay.problem) fail(label, replay.problem.replace(`${label}: `, ''), replay.problem);
+      else if (replay.durationMs !== null) durationMs = (durationMs ?? 0) + replay.durationMs;
+      continue;
+    }
+    const onWarning = (text: string) => {
+      if (run.warnings.length < MOST_WARNINGS)
+        run.warnings.push(`${label}: the kernel warned outside any case: ${text}`);
+    };
     let crash: string | undefined;
     const onEarlyCrash = (text: string) => {
       crash ??= text;
     };
-    const parser = new LogParser({ ...options, emit, onKernel, onEarlyCrash, qualify: sources.length > 1 });
+    const parser = new LogParser({ ...options, emit, onKernel, onEarlyCrash, onWarning, qualify });
     const { totals, sawStream, unreadable, stoppedAtHeader } = await feed(parser, chunks);
     for (const status of Object.keys(totals) as Status[]) run.totals[status] += totals[status];
     if (unreadable) run.problems.push(`${label}: ${unreadable}`);
@@ -89,6 +127,6 @@ export async function parseLogs(
   }
   // One shard may have nothing to do, but not all of them.
   if (countCases(run.totals) === 0) fail(sources.map(({ label }) => label).join(', '), 'no tests run');
-  emit?.({ type: 'run-end', totals: run.totals });
+  emit?.({ type: 'run-end', totals: run.totals, durationMs });
   return run;
 }

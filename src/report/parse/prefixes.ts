@@ -22,6 +22,9 @@ const KERNEL = anyOf(
 const KMSG = /\d{1,4},\d+,\d+,[-c+](?:,[^;\s]{1,80})?;/y;
 const LOGGER = anyOf(
   String.raw`\[(?:${CLOCK}|${WORD}[ \d]\d \d\d:\d\d)\]`,
+  // Android's logcat, whose level changes from line to line.
+  String.raw`\d\d-\d\d ${TIME} +\d+ +\d+ [VDIWEF] [^:]{0,64}:`,
+  String.raw`(?:\d\d-\d\d ${TIME} )?[VDIWEF]/[^(]{0,64}\( *\d+\):`,
   `${CLOCK}(?= |$)`,
   String.raw`\d{10}\.\d{3,9}(?= |$)`,
 );
@@ -77,10 +80,26 @@ export function brokenPrefixOf(text: string): string | undefined {
   return head && /^[[<][ \d.TC]{0,20}$/.test(head) ? head : undefined;
 }
 
+/** How grave a logger takes a line to be. */
+const LEVEL =
+  /\b(?:[VDIWEF]|DEBUG|INFO|NOTICE|WARN(?:ING)?|ERR(?:OR)?|debug|info|notice|warn(?:ing)?|err(?:or)?)\b/g;
+
+/** netdev's CI times each line of a program, behind the runner's mark: `# 0.10 [+0.10] `. */
+const RUNNER_STAMP = /^((?:# ){0,8})\d{1,9}\.\d{1,6} \[\+\d{1,9}\.\d{1,6}\](?: |$)/;
+
+export function withoutRunnerStamps(text: string): string {
+  let bare = text;
+  for (let depth = 0; depth < 8 && bare.includes(' [+'); depth++) bare = bare.replace(RUNNER_STAMP, '$1');
+  return bare;
+}
+
 /** A version line behind a prefix of no known form, such as `guest-1 | `, shows what to take off later lines. */
 export function learnPrefix(text: string): { pattern: RegExp; rest: string } | undefined {
   const match = text.length < 200 ? /^(.*?[^\sK] ?)(\s*K?TAP version \d+)\s*$/.exec(text) : null;
   if (!match) return undefined;
-  const source = match[1].replace(/[$()*+.?[\\\]^{|}]/g, '\\$&').replace(/ *\d+/g, ' {0,16}\\d{1,20}(?!\\d)');
+  const source = match[1]
+    .replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')
+    .replace(LEVEL, LEVEL.source)
+    .replace(/ *\d+/g, ' {0,16}\\d{1,20}(?!\\d)');
   return { pattern: new RegExp(`^${source}`), rest: match[2] };
 }

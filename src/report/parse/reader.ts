@@ -1,7 +1,9 @@
 // Sends each clean line where it belongs: to the tree of results, or to the log of the case to come.
 
+import { kindOfReport } from '../../shared/kernel-log/headlines';
 import type { LogLine } from './case-log';
-import { crashIn } from './crash';
+import { OtherFormats } from './formats/index';
+import { GluedResults } from './glued';
 import { Headers } from './headers';
 import type { Level } from './level';
 import type { LineConsumer } from './rejoin';
@@ -19,6 +21,8 @@ export interface Listeners {
   onEarlyCrash?: (text: string) => void;
 }
 
+const LONGEST_EXPLANATION = 10_000;
+
 /** A diagnostic without the marks of its level and its own. */
 function diagnosticText({ text, start }: Line, levelMarks: number): string {
   let at = 0;
@@ -32,7 +36,11 @@ function diagnosticText({ text, start }: Line, levelMarks: number): string {
 
 export class Reader implements LineConsumer {
   private readonly headers: Headers;
+  private readonly glued: GluedResults;
+  readonly formats: OtherFormats;
   private lastResult?: Line;
+  /** Whether a diagnostic has come since the last result or plan. */
+  private hasText = false;
   private yaml?: YamlBlock;
   private onlyTapSoFar = true;
   private streamIsStamped = false;
@@ -46,8 +54,16 @@ export class Reader implements LineConsumer {
     private readonly verdicts: Verdicts,
     private readonly keepsLogs: boolean,
     private readonly listeners: Listeners,
+    isProgram: boolean,
   ) {
     this.headers = new Headers(tree, verdicts);
+    this.glued = new GluedResults(tree, verdicts);
+    this.formats = new OtherFormats(tree, verdicts, isProgram);
+  }
+
+  end(): void {
+    this.glued.before();
+    this.formats.abandon();
   }
 
   awaits(line: Line): 'planned' | 'next' | undefined {
@@ -61,7 +77,7 @@ export class Reader implements LineConsumer {
     if (this.readYaml(given, stamped)) return;
     const line = stamped && given.kind !== 'other' ? this.nestedIfGuest(given) : given;
     if (line.kind === 'other' || !this.readTap(line, ended && !stamped)) {
-      this.foreign(line);
+      this.foreign(line, stamped);
       return;
     }
     if (line.kind !== 'diagnostic' && line.kind !== 'quoted') {
@@ -79,15 +95,16 @@ export class Reader implements LineConsumer {
         if (line.number === undefined && !this.isUnnumberedResult(line, trusted)) {
           return line.marks > 0 && this.diagnostic(line);
         }
-        tree.result(line);
-        this.lastResult = line;
+        this.result(line);
         // KTAP has no YAML to wait for.
         if (tree.top?.tally.version?.[0] === 'K') this.verdicts.release();
         return true;
       case 'plan':
+        this.hasText = false;
         tree.plan(line);
         return true;
       case 'version':
+        this.glued.before();
         tree.version(line);
         return true;
       case 'bail-out':
@@ -99,6 +116,40 @@ export class Reader implements LineConsumer {
       default:
         return this.headers.read(line) || this.diagnostic(line);
     }
+  }
+
+  private result(line: Line): void {
+    const { verdicts } = this;
+    this.glued.before(line);
+    this.formats.abandon(line.column);
+    this.tree.result(line);
+    this.lastResult = line;
+    const { held } = verdicts;
+    if (held?.result.status === 'fail' && held.level === this.tree.top) {
+      held.level.explainsFirst ||= this.hasText;
+      held.takesText = !held.level.explainsFirst;
+    }
+    this.hasText = false;
+    if (line.number !== undefined) this.glued.search(line);
+  }
+
+  /** bats and tc-testing explain a failure after its line. Unlike the kernel's frameworks, they print no version. */
+  private explains(line: LogLine): boolean {
+    const { held } = this.verdicts;
+    if (!held?.takesText) return false;
+    const { level, result } = held;
+    const isOwn = line.origin !== 'crash' && result.log.length < LONGEST_EXPLANATION;
+    if (
+      !isOwn ||
+      level !== this.tree.top ||
+      (level.tally.version && !/^(?:\t| {2}|\(in test file )/.test(line.text))
+    ) {
+      this.verdicts.release();
+      return false;
+    }
+    result.reason ||= line.text.trim();
+    result.log.push(line);
+    return true;
   }
 
   /** TAP lets a result go without a number, but prose that starts with `ok` must not fill a plan. */
@@ -114,17 +165,24 @@ export class Reader implements LineConsumer {
   }
 
   private diagnostic(line: Line): true {
-    if (this.keepsLogs && line.start < line.text.length) {
-      this.log(diagnosticText(line, this.tree.top?.marks ?? 0), 'diagnostic');
-    }
+    if (line.start === line.text.length || this.formats.read(bodyOf(line))) return true;
+    this.hasText ||= !this.verdicts.held?.takesText;
+    if (this.keepsLogs) this.log(diagnosticText(line, this.tree.top?.marks ?? 0), 'diagnostic');
+    this.glued.search(line);
     return true;
   }
 
-  private foreign(line: Line): void {
+  private foreign(line: Line, stamped: boolean): void {
     const { text } = line;
     this.onlyTapSoFar = false;
-    const crash = crashIn(text);
-    if (crash) {
+    if (!stamped && this.formats.read(bodyOf(line))) {
+      this.listeners.onStreamLine?.(text);
+      return;
+    }
+    const report = kindOfReport(text);
+    const crash = report !== 'warning' && report;
+    if (report === 'warning') this.verdicts.noteWarning(text.trim());
+    else if (crash) {
       if (!this.tree.top && !this.verdicts.crash) this.listeners.onEarlyCrash?.(text.trim());
       this.verdicts.noteCrash(text.trim(), crash);
     } else if (text.startsWith('Linux version ')) {
@@ -132,7 +190,9 @@ export class Reader implements LineConsumer {
       if (release) this.listeners.onKernel?.(release);
     }
     const counts = !!crash && crash !== 'halt';
-    if (this.keepsLogs) this.log(text, counts ? 'crash' : 'foreign');
+    if (this.keepsLogs && stamped) this.verdicts.log.add({ text, origin: counts ? 'crash' : 'foreign' });
+    else if (this.keepsLogs) this.log(text, counts ? 'crash' : 'foreign');
+    this.glued.search(line);
     if (!this.listeners.onStreamLine) return;
     // KUnit prints the values of a failed check with no mark.
     const isDetail = this.inKunitFailure && line.column >= 4;
@@ -141,7 +201,8 @@ export class Reader implements LineConsumer {
   }
 
   private log(text: string, origin: LogLine['origin']): void {
-    this.verdicts.log.add({ text, origin });
+    const line = { text, origin };
+    if (!this.explains(line)) this.verdicts.log.add(line);
   }
 
   private readYaml(line: Line, stamped: boolean): boolean {
@@ -154,7 +215,7 @@ export class Reader implements LineConsumer {
       this.yaml = this.lastResult && YamlBlock.openedBy(line, this.lastResult);
       this.lastResult = undefined;
       if (!this.yaml) {
-        this.verdicts.release();
+        if (!this.verdicts.held?.takesText) this.verdicts.release();
         return false;
       }
     }

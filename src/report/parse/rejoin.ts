@@ -27,6 +27,9 @@ interface Split {
 
 const KEYWORDS = ['ok ', 'not ok ', 'KTAP version ', 'TAP version ', 'Bail out!'];
 
+/** Without its head, the tail of a `not ok` that is glued to other text would be lost, or read as a pass. */
+const MAY_HOLD_FAILURE = /not o|n(?:o(?:t ?)?)?$/;
+
 function endsInKeyword(head: Line): boolean {
   const body = bodyOf(head);
   return body !== '' && KEYWORDS.some((keyword) => keyword.startsWith(body));
@@ -86,7 +89,7 @@ export class Rejoiner {
     const head = classify(parts.head);
     const message = classify(parts.message);
     const split = { whole: line, stamped, head, messages: [message], joins };
-    if (!mayBeTap(head)) this.consumer.take(message, true, ended);
+    if (!mayBeTap(head) && !MAY_HOLD_FAILURE.test(parts.head)) this.consumer.take(message, true, ended);
     else if (joins === MAX_JOINS) this.keepParts(split);
     else this.split = split;
   }
@@ -103,6 +106,7 @@ export class Rejoiner {
   private continues(head: Line, next: Line): boolean {
     const standsAlone = isStructure(next) || next.marks > 0 || next.kind === 'bail-out';
     if (!standsAlone || endsInKeyword(head)) return true;
+    if (/not ?$/.test(head.text) && /^ ?ok /.test(next.text)) return true;
     if (head.kind === 'result' || head.kind === 'plan') {
       return /^ ?# (?:SKIP|TODO|XFAIL|XPASS|TIMEOUT|ERROR|exit=)/.test(next.text);
     }

@@ -2,6 +2,10 @@
 
 export const STAND_IN = {
   crash: 'kernel crash',
+  warning: 'kernel warning',
+  unplaced: 'unplaced failure',
+  suite: 'unfinished suite',
+  job: 'LAVA job',
   plan: 'plan',
   bailOut: 'bail out',
   totals: 'totals',

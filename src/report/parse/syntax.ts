@@ -112,6 +112,7 @@ export interface Result {
   reason: string;
   timedOut?: boolean;
   durationMs?: number;
+  warnings?: string[];
 }
 
 /** How the reason of a `missing` case starts. TAP has no such status, so this marks it in an `# ERROR`. */

@@ -30,7 +30,14 @@ export class Tree {
 
   /** Whether the outermost stream has more to come. */
   get isMidStream(): boolean {
-    return !!this.top && (!!this.top.parent || !this.top.tally.isComplete);
+    if (!this.top || this.top.parent) return !!this.top;
+    const { isComplete, isFresh, version } = this.top.tally;
+    return !isComplete && !(isFresh && !version && this.top.column === UNKNOWN_COLUMN);
+  }
+
+  /** The innermost open level, or a new outermost one, for a case that no TAP line tells of. */
+  current(): Level {
+    return this.top ?? this.push(UNKNOWN_COLUMN, 0);
   }
 
   /** The open level at `column`, if any. */
@@ -131,6 +138,7 @@ export class Tree {
     verdicts.settle(root, cause);
     verdicts.checkTotals(root, STAND_IN.totals);
     this.accountForCrash(root);
+    verdicts.accountForWarnings(root, STAND_IN.warning);
     if (root.cases === 0 && root.skipReason !== undefined) {
       verdicts.leaf(root, { name: 'all cases', status: 'skip', reason: root.skipReason });
     } else if (root.cases === 0 && tally.isFresh) {
@@ -166,6 +174,7 @@ export class Tree {
       this.verdicts.log.dropForeign();
       if (this.verdicts.crash) this.verdicts.flushLog(level);
       this.verdicts.crash = undefined;
+      this.verdicts.forgetWarnings();
       this.sawStream = true;
     }
     return level;
@@ -179,10 +188,7 @@ export class Tree {
 
   private pop(level: Level): Level {
     const parent = level.parent as Level;
-    parent.cases += level.cases;
-    parent.failures += level.failures;
-    parent.missing += level.missing;
-    level.closed = true;
+    level.close();
     this.top = parent;
     this.depth--;
     return parent;

@@ -1,8 +1,9 @@
 // Decides which cases a level holds: those that reported, and those that a failure anywhere else calls for.
 
-import { emptyTotals, isFailure } from '../../shared/events';
+import { emptyTotals, isFailure, withWarnings } from '../../shared/events';
+import type { ReportKind } from '../../shared/kernel-log/headlines';
 import { CaseLog, failureIn, kunitCaseIn, type LogLine } from './case-log';
-import { type CrashKind, provokesCrashes } from './crash';
+import { provokesCrashes } from './crash';
 import type { Case, EventWriter } from './event-writer';
 import type { Header, Level } from './level';
 import { MAX_LISTED_MISSING } from './limits';
@@ -12,7 +13,21 @@ import { NEVER_REPORTED, type Result } from './syntax';
 interface Crash {
   /** Its first line. */
   text: string;
-  kind: CrashKind;
+  kind: ReportKind;
+}
+
+export interface Strictness {
+  /** A warning fails its case. */
+  strict?: boolean;
+  /** Hears of a warning that belongs to no case. */
+  onWarning?(text: string): void;
+}
+
+const MOST_WARNINGS = 20;
+/** A kselftest program with no subtests has its collection in its own name. */
+function provokesReports(level: Level, name: string): boolean {
+  const suites = level.path().map(({ header }) => header.name ?? '');
+  return [...suites, name.startsWith('selftests: ') ? name : ''].some(provokesCrashes);
 }
 
 const neverReported = (cause?: string) => (cause ? `${NEVER_REPORTED}: ${cause}` : NEVER_REPORTED);
@@ -28,16 +43,38 @@ export class Verdicts {
   readonly log = new CaseLog();
   /** A crash that no case has accounted for yet. */
   crash?: Crash;
-  /** The last case, while a YAML block may still follow it. */
-  held?: { level: Level; result: Case };
+  /** The last case, while a YAML block or, if it `takesText`, its explanation may still follow it. */
+  held?: { level: Level; result: Case; takesText?: boolean };
   private listedMissing = 0;
+  /** Warnings that wait for the case to come. */
+  private warnings: string[] = [];
 
   /** Without a `writer`, only totals are kept. */
-  constructor(private readonly writer?: EventWriter) {}
+  constructor(
+    private readonly writer: EventWriter | undefined,
+    private readonly strictness: Strictness,
+  ) {}
 
-  noteCrash(text: string, kind: CrashKind): void {
+  noteWarning(text: string): void {
+    if (this.warnings.length < MOST_WARNINGS && !this.warnings.includes(text)) this.warnings.push(text);
+  }
+
+  /** Those from before a stream count against no case. */
+  forgetWarnings(): void {
+    for (const text of this.warnings.splice(0)) this.strictness.onWarning?.(text);
+  }
+
+  /** For those that came after the last case of `level`. */
+  accountForWarnings(level: Level, name: string): void {
+    if (provokesReports(level, name)) this.warnings = [];
+    if (this.warnings.length > 0 && this.strictness.strict)
+      this.error(level, STAND_IN.warning, this.warnings[0]);
+    this.forgetWarnings();
+  }
+
+  noteCrash(text: string, kind: ReportKind): void {
     if (!this.crash || this.crash.kind === 'halt') this.crash = { text, kind };
-    else if (kind !== 'oops') this.crash.kind = 'panic';
+    else if (kind !== 'crash') this.crash.kind = 'panic';
   }
 
   /** A result line with no subtests. */
@@ -63,6 +100,7 @@ export class Verdicts {
     }
     this.checkTotals(level, result.name);
     if (this.crash) this.crashUnderPass(level, result.name);
+    if (this.warnings.length > 0) this.accountForWarnings(level, result.name);
   }
 
   /** Ends the stream at `level`: what its plan promised and it never gave is missing. */
@@ -150,12 +188,17 @@ export class Verdicts {
   private crashUnderPass(level: Level, name: string): void {
     const { text, kind } = this.crash as Crash;
     this.crash = undefined;
-    const names = [name, ...level.path().map((each) => each.header.name ?? '')];
-    if (kind === 'oops' && names.some(provokesCrashes)) return;
+    if (kind === 'crash' && provokesReports(level, name)) return;
     this.error(level, crashName(name), text);
   }
 
-  private add(level: Level, result: Result, header?: Header, log?: LogLine[]): void {
+  private add(level: Level, given: Result, header?: Header, log?: LogLine[]): void {
+    let result = given;
+    if (this.warnings.length > 0 && !log) {
+      const warnings = this.warnings.splice(0);
+      if (!provokesReports(level, given.name))
+        result = withWarnings({ ...given, warnings }, this.strictness.strict);
+    }
     const { status } = result;
     this.totals[status]++;
     level.cases++;
@@ -177,6 +220,7 @@ function completed(result: Result, header: Header | undefined, log: LogLine[]): 
     durationMs: result.durationMs ?? header?.durationMs,
     file: header?.file,
     attributes: header?.attributes,
+    warnings: result.warnings,
     log,
   };
 }

@@ -2,6 +2,7 @@
 
 import { isFailure, type Status } from '../../shared/events';
 import { continuedLines } from '../../shared/text';
+import { NameIndex } from '../../shared/util/name-index';
 import type { JsonCase } from '../json-format';
 
 export function outcome(status: Status): 'pass' | 'fail' | 'skip' {
@@ -11,14 +12,18 @@ export function outcome(status: Status): 'pass' | 'fail' | 'skip' {
 
 /** Numbers the repeats of a name. A lab keeps one result for each name, so a pass could replace a failure. */
 export function distinctNames(): (name: string) => string {
-  const uses = new Map<string, number>();
+  const taken = new NameIndex();
+  /** The last suffix of each name that has come again. */
+  const suffixes = new Map<number, number>();
   return (wanted) => {
     const base = wanted || 'unnamed';
-    let count = uses.get(base) ?? 1;
-    let name = base;
-    while (uses.has(name)) name = `${base}_${++count}`;
-    uses.set(name, 1).set(base, count);
-    return name;
+    const known = taken.size;
+    const number = taken.add(base);
+    if (number === known) return base;
+    let count = suffixes.get(number) ?? 1;
+    while (taken.add(`${base}_${++count}`) < known);
+    suffixes.set(number, count);
+    return `${base}_${count}`;
   };
 }
 

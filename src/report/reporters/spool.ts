@@ -1,6 +1,6 @@
 // Text that is kept for later: in memory while it is short, then in a file that has no name.
 
-import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -19,44 +19,54 @@ export class Spool {
   /** The length of all the text, in UTF-16 code units. */
   length = 0;
   private recent = '';
-  private limit = MEMORY_LIMIT;
-  private fd?: number;
-  private blockSizes: number[] = [];
+  private fd: number | undefined = undefined;
+  private end = 0;
+  /** Each is its text, or its place in the file. */
+  private blocks: (string | [position: number, size: number])[] = [];
 
   write(text: string): void {
     this.length += text.length;
     this.recent += text;
-    if (this.recent.length > this.limit) this.spill();
+    if (this.recent.length > MEMORY_LIMIT) this.endBlock();
+  }
+
+  /** Adds text that `block` gives back by its number. */
+  writeBlock(text: string): void {
+    this.length += text.length;
+    this.recent = text;
+    this.endBlock();
+  }
+
+  block(number: number): string {
+    const block = this.blocks[number];
+    if (typeof block === 'string') return block;
+    const bytes = Buffer.allocUnsafe(block[1]);
+    readSync(this.fd as number, bytes, 0, bytes.length, block[0]);
+    return bytes.toString();
   }
 
   /** Hands over the text in order, and leaves the spool empty. */
   drain(write: (text: string) => void): void {
-    if (this.fd !== undefined) {
-      let position = 0;
-      for (const size of this.blockSizes) {
-        const block = Buffer.allocUnsafe(size);
-        position += readSync(this.fd, block, 0, size, position);
-        write(block.toString());
-      }
-      closeSync(this.fd);
-    }
+    for (const number of this.blocks.keys()) write(this.block(number));
     if (this.recent) write(this.recent);
-    this.fd = undefined;
-    this.blockSizes = [];
-    this.recent = '';
-    this.length = 0;
+    if (this.fd !== undefined) closeSync(this.fd);
+    Object.assign(this, new Spool());
   }
 
-  private spill(): void {
+  private endBlock(): void {
+    this.blocks.push((this.length > MEMORY_LIMIT && this.spill()) || this.recent);
+    this.recent = '';
+  }
+
+  private spill(): [number, number] | undefined {
     try {
       this.fd ??= openNamelessFile();
-      const block = Buffer.from(this.recent);
-      writeFileSync(this.fd, block);
-      this.blockSizes.push(block.length);
-      this.recent = '';
+      const bytes = Buffer.from(this.recent);
+      if (writeSync(this.fd, bytes, 0, bytes.length, this.end) < bytes.length) return;
+      this.end += bytes.length;
+      return [this.end - bytes.length, bytes.length];
     } catch {
       // A board may have no room for temporary files, and memory serves too.
-      this.limit = Number.POSITIVE_INFINITY;
     }
   }
 }

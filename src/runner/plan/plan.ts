@@ -2,6 +2,7 @@
 
 import { resolve } from 'node:path';
 import { UserError } from '../../shared/util/user-error';
+import type { Warn } from '../session';
 import { refuseAlikeNames } from './alike-names';
 import { repeatCases, type Shard, shuffleCases, takeShard } from './arrange';
 import { attributeFilter } from './attribute-filter';
@@ -36,7 +37,7 @@ const skipped = (planned: PlannedCase, reason: string): PlannedCase => ({
   obstacle: { status: 'skip', reason, requested: true },
 });
 
-function select(discovered: PlannedFile[], options: PlanOptions): PlannedFile[] {
+function select(discovered: PlannedFile[], options: PlanOptions, warn?: Warn): PlannedFile[] {
   const { filters = [], skipFiles = [], failures } = options;
   const nameFilters = (options.given ?? []).filter(({ flag }) => flag.length === 1) as NameFilter[];
   const all = discovered.flatMap(({ cases }) => cases);
@@ -49,7 +50,8 @@ function select(discovered: PlannedFile[], options: PlanOptions): PlannedFile[] 
     !failures || failures[resolve(id.file)]?.some((name) => !name || name === id.name);
   const isNamed = (planned: PlannedCase) => hasFailed(planned) && passesFilters(planned);
   const satisfies = attributeFilter(runnable.length ? filters : [], runnable.map(attributesOf));
-  const reasonToSkip = skipList(skipFiles);
+  const { reasons, warnings } = skipList(skipFiles, all);
+  for (const text of warnings) warn?.(text);
 
   if (mustMatch && !runnable.some((each) => isNamed(each) && satisfies(attributesOf(each)))) {
     const given = [
@@ -64,7 +66,7 @@ function select(discovered: PlannedFile[], options: PlanOptions): PlannedFile[] 
     if (!isNamed(planned)) return [];
     if (!satisfies(attributesOf(planned)))
       return options.filterAction ? [skipped(planned, 'filtered out')] : [];
-    const reason = reasonToSkip(planned);
+    const reason = reasons.get(planned);
     return [reason ? skipped(planned, reason) : planned];
   };
   return discovered.map((file) => ({ ...file, cases: file.cases.flatMap(choose) }));
@@ -79,7 +81,7 @@ function ifReported(file: PlannedFile): PlannedFile[] {
     : [{ ...file, ...asOneCase(file, { obstacle: { status: 'error', reason } }) }];
 }
 
-export function makePlan(discovered: PlannedFile[], options: PlanOptions): Plan {
+export function makePlan(discovered: PlannedFile[], options: PlanOptions, warn?: Warn): Plan {
   const { shard, repeat, shuffleSeed } = options;
   refuseAlikeNames(discovered);
   const empty = discovered.filter(({ cases }) => cases.length === 0).map(({ name }) => name);
@@ -87,7 +89,7 @@ export function makePlan(discovered: PlannedFile[], options: PlanOptions): Plan 
     throw new UserError(`no tests are declared in ${empty.length === 1 ? empty[0] : 'any of the files'}`);
   }
   const notes = empty.map((name) => `No tests are declared in ${name}`);
-  let files = select(discovered, options);
+  let files = select(discovered, options, warn);
   if (shard) files = takeShard(files, shard);
   if (repeat) files = repeatCases(files, repeat);
   if (shuffleSeed !== undefined) {

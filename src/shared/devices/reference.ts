@@ -45,6 +45,21 @@ function toSubsystems(value: unknown, kind: Kind): Map<string, Subsystem> {
   return new Map(entries.map(([name, each]) => [name, toSubsystem(each, `${kind}.${name}`)]));
 }
 
+/** Aliases let a small file stand for an enormous one.  */
+function checkExpansion(data: unknown, textLength: number): void {
+  let room = 2 * textLength + 2 ** 20;
+  for (const pending = [data]; pending.length > 0; ) {
+    const value = pending.pop();
+    const parts = typeof value === 'object' && value ? Object.entries(value) : [];
+    room -= 1 + (typeof value === 'string' ? value.length : 0);
+    for (const [key, part] of parts) {
+      room -= Array.isArray(value) ? 1 : key.length;
+      pending.push(part);
+    }
+    if (room < 0) throw new UserError('its aliases expand it beyond the limit of twice its size and 1 MiB');
+  }
+}
+
 export function parseReference(text: string): Inventory {
   const version = VERSION_LINE.exec(text)?.[1] ?? String(VERSION);
   if (version !== String(VERSION)) {
@@ -52,6 +67,7 @@ export function parseReference(text: string): Inventory {
   }
   // With this schema every scalar is text, so a device named `1` or `null` stays what it is.
   const data = load(text, { schema: FAILSAFE_SCHEMA });
+  checkExpansion(data, text.length);
   if (!isRecord(data)) throw new UserError("it must be a mapping with the keys 'bus' and 'class'");
   const unknown = Object.keys(data).find((key) => !KINDS.includes(key as Kind));
   if (unknown !== undefined) throw new UserError(`unknown key '${unknown}' (known: bus, class)`);

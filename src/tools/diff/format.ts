@@ -1,9 +1,8 @@
 // Writes a comparison for people, or as JSON.
 
 import { clip, jsonText, oneLine } from '../../shared/text';
-import { type Comparison, KINDS, type Kind } from './changes';
-import type { StoredResult } from './load';
-import type { Pair } from './match';
+import { type Comparison, KINDS, type Kind, type Pair } from './changes';
+import type { StoredResult } from './stored-run';
 
 const TITLES: Record<Kind, string> = {
   newFailures: 'New failures',
@@ -25,18 +24,21 @@ function pairLine(pair: Pair): string {
   return `  ${oneLine(`${subject(pair).fullName}  (${change})${reason}`)}\n`;
 }
 
-export function asText({ changes, unchanged, regressions, doubts }: Comparison): string {
-  const kinds = KINDS.filter((kind) => changes[kind].length > 0);
-  const sections = kinds.map(
-    (kind) => `${TITLES[kind]} (${changes[kind].length}):\n${changes[kind].map(pairLine).join('')}\n`,
+export function* asText({ counts, pairsOf, unchanged, regressions, doubts }: Comparison): Iterable<string> {
+  const kinds = KINDS.filter((kind) => counts[kind] > 0);
+  for (const kind of kinds) {
+    yield `${TITLES[kind]} (${counts[kind]}):\n`;
+    for (const pair of pairsOf(kind)) yield pairLine(pair);
+    yield '\n';
+  }
+  const parts = kinds.map((kind) =>
+    kind === 'newFailures' && counts[kind] === 1
+      ? '1 new failure'
+      : `${counts[kind]} ${TITLES[kind].toLowerCase()}`,
   );
-  const counts = kinds.map((kind) => {
-    const { length } = changes[kind];
-    return `${length} ${kind === 'newFailures' && length === 1 ? 'new failure' : TITLES[kind].toLowerCase()}`;
-  });
   const verdict = regressions.length ? 'REGRESSION' : 'No regression';
-  const summary = `${verdict}: ${[...counts, `${unchanged} unchanged`].join(', ')}`;
-  return sections.join('') + [...doubts, summary].map((line) => `${line}\n`).join('');
+  const summary = `${verdict}: ${[...parts, `${unchanged} unchanged`].join(', ')}`;
+  for (const line of [...doubts, summary]) yield `${line}\n`;
 }
 
 function pairRecord(pair: Pair) {
@@ -52,7 +54,16 @@ function pairRecord(pair: Pair) {
   };
 }
 
-export function asJson({ changes, unchanged, regressions, doubts }: Comparison): string {
-  const lists = Object.fromEntries(KINDS.map((kind) => [kind, changes[kind].map(pairRecord)]));
-  return `${jsonText({ version: 1, regression: regressions.length > 0, ...lists, unchanged, warnings: doubts }, 2)}\n`;
+export function* asJson({ counts, pairsOf, unchanged, regressions, doubts }: Comparison): Iterable<string> {
+  yield `{\n  "version": 1,\n  "regression": ${regressions.length > 0},\n`;
+  for (const kind of KINDS) {
+    yield `  "${kind}": [`;
+    let separator = '';
+    for (const pair of pairsOf(kind)) {
+      yield separator + `\n${jsonText(pairRecord(pair), 2)}`.replaceAll('\n', '\n    ');
+      separator = ',';
+    }
+    yield counts[kind] > 0 ? '\n  ],\n' : '],\n';
+  }
+  yield `${jsonText({ unchanged, warnings: doubts }, 2).slice(2)}\n`;
 }

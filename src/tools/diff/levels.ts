@@ -2,8 +2,8 @@
 // works. This pairs the one with the other, so that neither is called gone.
 
 import { isFailure } from '../../shared/events';
-import type { StoredResult } from './load';
-import type { Pair } from './match';
+import { NONE, type Partners } from './match';
+import type { StoredResult, StoredRun } from './stored-run';
 
 /** The full names that the suites around a case may have. */
 function enclosingNames({ file, fullName }: StoredResult): string[] {
@@ -12,11 +12,10 @@ function enclosingNames({ file, fullName }: StoredResult): string[] {
 }
 
 /** For each of `names` that is a suite in the new run, the case that speaks for it: its worst. */
-function suitesAmong(names: Set<string>, pairs: Pair[]): Map<string, StoredResult> {
+function suitesAmong(names: Set<string>, run: StoredRun): Map<string, StoredResult> {
   const rank = ({ status }: StoredResult) => (isFailure(status) ? 2 : status === 'skip' ? 0 : 1);
   const worst = new Map<string, StoredResult>();
-  for (const { after } of pairs) {
-    if (!after) continue;
+  for (const after of names.size > 0 ? run : []) {
     for (const name of enclosingNames(after).filter((each) => names.has(each))) {
       const known = worst.get(name);
       if (!known || rank(after) > rank(known)) worst.set(name, after);
@@ -25,32 +24,30 @@ function suitesAmong(names: Set<string>, pairs: Pair[]): Map<string, StoredResul
   return worst;
 }
 
-export function matchAcrossLevels(pairs: Pair[]): Pair[] {
-  const lost = pairs.flatMap(({ before, after }) => (before && !after ? [before] : []));
-  if (lost.length === 0) return pairs;
-  const suites = suitesAmong(
-    new Set(lost.filter(({ status }) => status !== 'pass').map(({ fullName }) => fullName)),
-    pairs,
-  );
-  const skipped = new Map<string, StoredResult>();
-  for (const { before, after } of pairs)
-    if (!before && after?.status === 'skip') skipped.set(after.fullName, after);
+/** `successorOf` tells what became of an old case that has no partner. It adds the new skips that it draws on to `used`. */
+export function matchAcrossLevels(before: StoredRun, after: StoredRun, { ofOld, ofNew }: Partners) {
+  const lostNames = new Set<string>();
+  const skipped = new Map<string, number>();
+  ofOld.forEach((partner, index) => {
+    if (partner === NONE && before.statusAt(index) !== 'pass') lostNames.add(before.at(index).fullName);
+  });
+  ofNew.forEach((partner, index) => {
+    if (partner === NONE && after.statusAt(index) === 'skip') skipped.set(after.at(index).fullName, index);
+  });
+  const suites = suitesAmong(lostNames, after);
+  const used = new Set<number>();
 
-  const used = new Set<StoredResult | undefined>();
-  const matched = pairs.map((pair): Pair => {
-    const { before } = pair;
-    if (!before || pair.after) return pair;
-    const worst = suites.get(before.fullName);
+  function successorOf(lost: StoredResult): StoredResult | undefined {
+    const worst = suites.get(lost.fullName);
     if (worst) {
       const status = isFailure(worst.status) ? 'fail' : worst.status === 'skip' ? 'skip' : 'pass';
-      return { before, after: { ...before, status, reason: '' } };
+      return { ...lost, status, reason: '' };
     }
-    const skip = enclosingNames(before)
-      .map((name) => skipped.get(name))
-      .find(Boolean);
-    if (!skip) return pair;
+    const name = skipped.size > 0 ? enclosingNames(lost).find((each) => skipped.has(each)) : undefined;
+    const skip = name === undefined ? undefined : skipped.get(name);
+    if (skip === undefined) return;
     used.add(skip);
-    return { before, after: { ...before, status: 'skip', reason: skip.reason } };
-  });
-  return matched.filter(({ after }) => !used.has(after));
+    return { ...lost, status: 'skip', reason: after.at(skip).reason };
+  }
+  return { successorOf, used };
 }

@@ -6,7 +6,7 @@ import type { Status } from '../../shared/events';
 import type { ListedCase } from '../../shared/metadata';
 import { escapeField } from '../../shared/tap-text';
 import { groupBy } from '../../shared/util/group-by';
-import type { StoredResult } from '../diff/load';
+import type { StoredResult } from '../diff/stored-run';
 
 /** Of several results for one case, the last in this order stands. */
 const GRAVITY: Status[] = ['skip', 'pass', 'xpass', 'xfail', 'missing', 'error', 'fail'];

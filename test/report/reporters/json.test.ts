@@ -43,7 +43,7 @@ test('any results read back the same', () => {
 
 test.each([
   ['{"version": 1, "cas', 'x.json is not valid JSON'],
-  ['null', 'x.json is not the output of --reporter json'],
+  ['null', 'x.json is not valid JSON'],
   ['{"test_cases": []}', 'x.json is not the output of --reporter json'],
   ['{"version": 2}', 'version 2, and this ktest reads up to version 1: upgrade ktest'],
   ['{"version": 1}', 'x.json: cases should be an array, but is missing'],

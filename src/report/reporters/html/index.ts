@@ -16,23 +16,32 @@ const STATIC_FAILURES = 100;
 /** Without a `<`, no text can end the element that holds the data. */
 const embedded = (value: unknown) => jsonText(value).replaceAll('<', '\\u003c');
 
-function pathOf({ attributes, suites, file }: JsonCase): string[] {
+function pathOf({ attributes, suites, file, name }: JsonCase): string[] {
   const feature = featurePath(attributes);
   if (feature.length) return feature;
+  const [, collection, program] = /^selftests: (\S+): (.*)/s.exec(suites[0] ?? name) ?? [];
+  if (collection) return [...collection.split('/'), ...(suites.length ? [program, ...suites.slice(1)] : [])];
   return suites.length ? suites : [file || NO_FEATURE];
 }
 
 /** A case as the script reads it. Fields with nothing to say are left out. */
 function caseData(record: JsonCase, feature: number) {
   const attributes = Object.entries(record.attributes ?? {}).filter(([, value]) => value !== undefined);
-  const facts = [['file', record.file], ...attributes, ['run again', record.rerun ?? '']]
+  const facts = [
+    ...(record.warnings ?? []).map((text) => ['warning', text]),
+    ['file', record.file],
+    ...attributes,
+    ['run again', record.rerun ?? ''],
+  ]
     .filter(([, value]) => value !== '')
     .map((fact) => fact.map((part) => visible(String(part))));
+  const isWarned = record.warnings?.length && !isFailure(record.status);
   return {
     name: oneLine(record.fullName),
     status: record.status,
-    label: (record.timedOut && 'timeout') || (record.flaky && 'flaky') || undefined,
-    reason: visible(record.reason),
+    label:
+      (record.timedOut && 'timeout') || (record.flaky && 'flaky') || (isWarned && 'warning') || undefined,
+    reason: visible(record.reason || (record.warnings?.[0] ?? '')),
     time: record.durationMs === null ? undefined : durationText(record.durationMs),
     feature,
     facts,

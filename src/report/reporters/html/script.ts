@@ -10,7 +10,8 @@ const LONGEST_LOG = 200000;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId('data').textContent);
 const failed = (each) => ['fail', 'error', 'missing'].includes(each.status);
-const cases = [...data.cases.filter(failed), ...data.cases.filter((each) => !failed(each))];
+const rank = (each) => (failed(each) ? 0 : each.label === 'warning' ? 1 : 2);
+const cases = data.cases.sort((a, b) => rank(a) - rank(b));
 const filter = { status: '', features: null };
 let matches = [];
 
@@ -57,7 +58,7 @@ function disclosure(heading, makeBody, open) {
 
 function caseView(each, index) {
   const heading = [
-    element('b', 'badge ' + (each.label === 'flaky' ? 'skip' : each.status), each.label ?? each.status),
+    element('b', 'badge ' + (['flaky', 'warning'].includes(each.label) ? 'skip' : each.status), each.label ?? each.status),
     element('span', 'name', each.name),
     element('span', 'reason', each.reason.slice(0, LONGEST_REASON)),
     element('span', 'time', each.time ?? ''),

@@ -69,7 +69,7 @@ dt { color: var(--faint); overflow-wrap: anywhere; }
 dd { margin: 0; white-space: pre-wrap; overflow-wrap: anywhere; }
 pre {
   max-height: 32rem; margin: 0; padding: .7rem .9rem; overflow: auto; border-radius: 6px;
-  background: var(--panel); font: 12.5px/1.5 var(--mono);
+  background: var(--panel); font: 12.5px/1.5 var(--mono); white-space: pre-wrap; overflow-wrap: anywhere;
 }
 mark { background: none; color: var(--fail); font-weight: bold; }
 

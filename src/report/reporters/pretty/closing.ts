@@ -8,7 +8,7 @@ import {
   type Status,
   type Totals,
 } from '../../../shared/events';
-import { clip, oneLine } from '../../../shared/text';
+import { clip, detached, oneLine } from '../../../shared/text';
 import { countsInWords, durationText, runInWords } from '../summary-text';
 import type { Colours } from './colours';
 
@@ -18,8 +18,7 @@ const LONGEST_LIST = 200;
 const SLOW_MS = 300;
 const MOST_SLOW = 5;
 
-/** A copy, since a slice of a log would keep the whole block that it was cut from alive. */
-const brief = (text: string) => Buffer.from(oneLine(clip(text.split('\n', 1)[0], 300))).toString();
+const brief = (text: string) => detached(oneLine(clip(text.split('\n', 1)[0], 300)));
 
 const BADGES: Record<Status, string> = {
   pass: 'PASS   ',
