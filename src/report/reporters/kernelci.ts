@@ -4,6 +4,7 @@ import type { BuildFacts, Status } from '../../shared/events';
 import { jsonText } from '../../shared/text';
 import { gatherRecords } from './records';
 import type { ReporterFactory } from './reporter';
+import { Spool } from './spool';
 
 const STATUSES: Record<Status, string> = {
   pass: 'PASS',
@@ -15,46 +16,65 @@ const STATUSES: Record<Status, string> = {
   missing: 'ERROR',
 };
 
+/** A group's cases stand after its groups, so they wait for its end. */
 interface Group {
-  name: string;
-  sub_groups: Group[];
-  test_cases: { name: string; status: string; time?: number }[];
+  indent: string;
+  hasGroups: boolean;
+  cases: Spool;
 }
+
+const STEP = '    ';
+
+/** The members of an object, each on a line of its own. */
+const members = (value: object, indent: string) =>
+  jsonText(value, STEP.length).slice(1, -2).replaceAll('\n', `\n${indent}`);
 
 const seconds = (ms: number | null) => (ms === null ? undefined : Math.round(ms * 1000) / 1e6);
 
 export const create: ReporterFactory = (sink) => {
   const open: Group[] = [];
+  const report = new Spool();
+  const write = (text: string) => report.write(text);
   let kernel: string | null;
   let build: BuildFacts | undefined;
 
-  function openGroup(name: string): void {
-    const { arch = '', config = '', compiler = '', tree = null, branch = 'kselftest' } = build ?? {};
-    const origin = {
-      arch,
-      defconfig: config,
-      build_environment: compiler,
-      lab_name: null,
-      kernel,
-      job: tree,
-    };
-    const group = { name, sub_groups: [], test_cases: [], ...origin, git_branch: branch };
-    open.at(-1)?.sub_groups.push(group);
-    open.push(group);
+  function openGroup(head: object): void {
+    const outer = open.at(-1);
+    const indent = outer ? outer.indent + STEP + STEP : '';
+    if (outer) write(`${outer.hasGroups ? ',' : ''}\n${indent}`);
+    if (outer) outer.hasGroups = true;
+    write(`{${members(head, indent)},\n${indent}${STEP}"sub_groups": [`);
+    open.push({ indent, hasGroups: false, cases: new Spool() });
+  }
+
+  function closeGroup(time?: number): void {
+    const { indent, hasGroups, cases } = open.pop() as Group;
+    const line = `\n${indent}${STEP}`;
+    const closing = `${cases.length > 0 ? line : ''}],`;
+    write(`${hasGroups ? line : ''}],${line}"test_cases": [`);
+    cases.drain(write);
+    const { arch = '', config = '', compiler = '', tree: job = null, branch = 'kselftest' } = build ?? {};
+    const origin = { arch, defconfig: config, build_environment: compiler, lab_name: null, kernel, job };
+    write(`${closing}${members({ ...origin, git_branch: branch, time }, indent)}\n${indent}}`);
   }
 
   const gather = gatherRecords({
     start(release) {
       kernel = release;
-      openGroup('ktest');
+      openGroup({ version: '1.0', name: 'ktest' });
     },
-    suiteStart: openGroup,
-    suiteEnd: () => open.pop(),
+    suiteStart: (name) => openGroup({ name }),
+    suiteEnd: closeGroup,
     case({ name, status, durationMs }) {
-      open.at(-1)?.test_cases.push({ name, status: STATUSES[status], time: seconds(durationMs) });
+      const { indent, cases } = open[open.length - 1];
+      const inner = indent + STEP + STEP;
+      const fields = members({ name, status: STATUSES[status], time: seconds(durationMs) }, inner);
+      cases.write(`${cases.length > 0 ? ',' : ''}\n${inner}{${fields}\n${inner}}`);
     },
     end({ durationMs }) {
-      sink.write(`${jsonText({ version: '1.0', ...open[0], time: seconds(durationMs) }, 4)}\n`);
+      closeGroup(seconds(durationMs));
+      write('\n');
+      report.drain((text) => sink.write(text));
     },
   });
   return (event) => {
