@@ -88,6 +88,7 @@ SignalQueue* SignalQueue::Create() {
 void SignalQueue::Push(const QueuedSignal& signal) {
   uint32_t number = Allocate();
   if (!number) return void(overflowed = true);
+  length_++;
   Node& node = NodeAt(number);
   node.signal = signal;
   uint32_t newest = newest_;
@@ -105,6 +106,7 @@ QueuedSignal SignalQueue::Pop() {
   oldest_ = NodeAt(number).next;
   QueuedSignal signal = NodeAt(number).signal;
   Release(number);
+  length_--;
   return signal;
 }
 

@@ -25,6 +25,8 @@ class SignalQueue {
 
   void Push(const QueuedSignal& signal);
   bool Empty() const { return !oldest_ && !newest_; }
+  // It may count a signal whose push is still under way.
+  uint32_t Length() const { return length_; }
   QueuedSignal Pop();
 
   // A signal was dropped for lack of memory.
@@ -34,7 +36,7 @@ class SignalQueue {
 
  private:
   // Two lists of nodes: pushes go on the first, which the popping thread reverses into the second.
-  std::atomic<uint32_t> newest_;
+  std::atomic<uint32_t> newest_, length_;
   uint32_t oldest_;
 };
 

@@ -29,10 +29,12 @@ struct Receiver {
   Stack stack;
   std::atomic<uint64_t> handled{0};
   std::atomic<bool> in_window{false}, polling{false};
+  // The thread has itself taken a signal that had to wait.
+  std::atomic<bool> missed{false};
   // Threads that are about to push to its queue.
   std::atomic<int> senders{0};
   sigjmp_buf* escape = nullptr;
-  int running_handlers = 0;
+  std::atomic<int> running_handlers{0};
   uv_async_t wake;
   uv_prepare_t before_poll;
   uv_check_t after_poll;
@@ -98,12 +100,22 @@ bool CanRunQueued(const Receiver& receiver) {
   return !receiver.queue->Empty() && receiver.running_handlers == 0 && !Threw(receiver);
 }
 
+// Only those that are there now, or other threads could keep this one from ever going on.
 void RunQueued(Receiver& receiver) {
-  while (CanRunQueued(receiver)) {
+  for (uint32_t left = receiver.queue->Length(); left > 0 && CanRunQueued(receiver); left--) {
     QueuedSignal signal = receiver.queue->Pop();
     bool overflowed = receiver.queue->overflowed.exchange(false);
     RunHandler(receiver, overflowed ? Delivery::kOverflow : Delivery::kQueued, signal, nullptr);
   }
+}
+
+// Also the signals that this thread takes meanwhile, as C would.
+void RunOwnAndQueued(Receiver& receiver) {
+  if (receiver.running_handlers > 0) return;
+  do {
+    if (receiver.missed) receiver.missed = false;
+    RunQueued(receiver);
+  } while (receiver.missed && !Threw(receiver));
 }
 
 // Returning from the handler of such a signal runs the same instruction again.
@@ -118,9 +130,21 @@ void RaiseWithDefault(int number) {
   raise(number);
 }
 
+// In C a thread is held up by the handlers of its own signals. Here it could outrun the thread that runs
+// them.
+void LetCatchUp(const Receiver& target) {
+  constexpr uint32_t kLongQueue = 1024;
+  static const timespec kPause = {0, 1000000};
+  Call sleep = {SYS_nanosleep, {reinterpret_cast<uintptr_t>(&kPause)}};
+  if (target.running_handlers > 0 && target.queue->Length() > kLongQueue && FateOf(sleep) == Fate::kAllowed)
+    Invoke(sleep);
+}
+
 // To this thread if it has a handler, or else to the first that installed one. False if none is left.
 bool Enqueue(Receiver* target, const QueuedSignal& signal) {
   uint64_t bit = Bit(signal.info.si_signo);
+  if (target) target->missed = true;
+  bool is_own = target;
   for (Receiver* each = target ? nullptr : receivers.load(); each; each = each->next) {
     if (each->queue->attended && (each->handled & bit)) target = each;
   }
@@ -131,6 +155,7 @@ bool Enqueue(Receiver* target, const QueuedSignal& signal) {
   // Only then is it known that the test has not closed or filtered what the loop wakes up by.
   if (is_there && target->polling) uv_async_send(&target->wake);
   target->senders--;
+  if (is_there && !is_own) LetCatchUp(*target);
   return is_there || Enqueue(nullptr, signal);
 }
 
@@ -318,17 +343,17 @@ SignalWindow::SignalWindow(sigjmp_buf* escape) : receiver_(OwnReceiver()) {
   receiver_->queue->attended = true;
   do {
     receiver_->in_window = false;
-    RunQueued(*receiver_);
+    RunOwnAndQueued(*receiver_);
     threw_ = Threw(*receiver_);
     receiver_->escape = escape;
     receiver_->in_window = !threw_;
-  } while (!threw_ && !receiver_->queue->Empty() && receiver_->running_handlers == 0);
+  } while (!threw_ && receiver_->missed && receiver_->running_handlers == 0);
 }
 
 void SignalWindow::Close() {
   if (!receiver_) return;
   receiver_->in_window = false;
-  RunQueued(*receiver_);
+  RunOwnAndQueued(*receiver_);
 }
 
 void NoteRawClone() {

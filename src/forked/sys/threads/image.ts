@@ -41,13 +41,19 @@ function catalogueAll(loaded: string[]): Image['catalogues'] {
   return new Map(gatherers.map((path) => [path, catalogue(exportsOf(path), homes)]));
 }
 
+/** A guest has its modules from a bundle, which is far quicker to ask than the host. */
+function sourceOf(path: string): string {
+  const module = require.cache[path] as { readSource?(): string } | undefined;
+  return module?.readSource?.() ?? readFileSync(path, 'utf8');
+}
+
 export function ownImage(): Image {
   if (image) return image;
   const loaded = Object.keys(require.cache).filter(
     (path) => path.endsWith('.js') && OWN_FOLDERS.some((folder) => path.startsWith(folder)),
   );
   const paths = [...loaded, ...FOR_THREADS.map((name) => join(__dirname, name))];
-  const sources = new Map(paths.map((path) => [path, readFileSync(path, 'utf8')]));
+  const sources = new Map(paths.map((path) => [path, sourceOf(path)]));
   image = { sources, catalogues: catalogueAll(loaded), addon: addonPath() as string, folder: __dirname };
   return image;
 }

@@ -168,6 +168,8 @@ export class Started {
       this.#waitUntil(() => hasReturned() || this.#state === State.Stopped);
     }
     if (!hasReturned()) return void this.join(mayDie);
+    // Signals that the function took are handled by the time that it is joined.
+    native.runQueuedHandlers();
     while (this.#received <= order)
       this.#results.set(this.#received++, receiveMessageOnPort(this.#port)?.message);
     if (!this.#lent.delete(order)) throw new Error('join: the function is joined');

@@ -281,6 +281,22 @@ test('a flood of signals to several threads loses none', () => {
   deepEqual(taken, new Map(senders.map(({ tid }) => [tid, EACH])));
 });
 
+test('threads that never stop raising signals let the handling thread go on', () => {
+  let caught = 0;
+  signal(SIGUSR1, () => caught++);
+  const stop = new Int32Array(1);
+  const flood = (stop: Int32Array) => {
+    let sent = 0;
+    for (; !Atomics.load(stop, 0); sent++) raise(SIGUSR1);
+    return sent;
+  };
+  const senders = [lastingThread(), lastingThread()].map((other) => other.start(flood, stop));
+  while (caught < 5000) sched_yield();
+  Atomics.store(stop, 0, 1);
+  const sent = senders[0].join() + senders[1].join();
+  EXPECT_EQ(sent, caught);
+});
+
 test('what cannot go to a thread', () => {
   throws(() => thread(getpid), /^TypeError: thread: fn must be written in a test file/);
   throws(() => thread(() => {}, ...([new timespec()] as unknown as [])), /bytesOf/);
