@@ -6,6 +6,7 @@ import { isTaint } from '../../shared/kernel-log/taint';
 import type { Site } from '../../shared/protocol';
 import { callSite } from '../runtime/call-site';
 import { recordExpectedReports, recordFailure, recordNote } from '../runtime/journal';
+import { ownWork } from '../runtime/own-work';
 import { context } from './context';
 import { skip } from './control';
 
@@ -52,12 +53,14 @@ export function expectKernelReport<T>(pattern: RegExp | string, provoke: () => T
   }
   if (!context.test) throw new Error('expectKernelReport() works only inside a case');
   const site = callSite(expectKernelReport);
-  const monitor = new KernelMonitor(context.kernelLog ?? skip('the kernel log is not being watched'));
+  const path = context.kernelLog ?? skip('the kernel log is not being watched');
+  const monitor = ownWork('expectKernelReport()', () => new KernelMonitor(path));
+  const finish = () => ownWork('expectKernelReport()', () => conclude(monitor, pattern, site));
   if (monitor.unreadable) skip(monitor.unreadable);
   const result = provoke();
   if (!(result instanceof Promise)) {
-    conclude(monitor, pattern, site);
+    finish();
     return result;
   }
-  return result.finally(() => conclude(monitor, pattern, site)) as T;
+  return result.finally(() => finish()) as T;
 }
