@@ -50,11 +50,11 @@ export class Guests {
     /** From `--load-module`. */
     readonly preloads: string[],
     private readonly warn: Warn,
-    qemuArgs?: string[],
+    qemuArgs: string[],
   ) {
     // Under --kunit the suites have guests of their own.
     const kernelArgs = booter.settings.kunit ? ['kunit.enable=0'] : [];
-    this.#reserve = new Reserve(booter, qemuArgs ? roomAhead(qemuArgs) : 0, { kernelArgs });
+    this.#reserve = new Reserve(booter, roomAhead(qemuArgs), { kernelArgs });
   }
 
   /** Says how many guests the run will still use, with the current one. */

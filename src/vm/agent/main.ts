@@ -31,9 +31,9 @@ function start(settings: RunSettings): Promise<ReturnType<Calls['start']>> {
   return new Promise((resolve, reject) => {
     const warn = (text: string) => send({ type: 'warning', text });
     withSession(settings, warn, async (session) => {
-      const script = require.main?.filename ?? '';
-      if (script.endsWith('/bundled.cjs'))
-        session.zygote.inGuest = { script, environment: withoutCertificates() };
+      // The bundle's loader.
+      const script = require.main?.filename as string;
+      session.zygote.inGuest = { script, environment: withoutCertificates() };
       session.zygote.start();
       session.sources.onRead = (path) => send({ type: 'read', path });
       const leaveToProceed = () => new Promise<Obstacle | undefined>((go) => waitingToProceed.push(go));
