@@ -124,18 +124,6 @@ void ReleaseProc() {
   proc_fd = -1;
 }
 
-ChildList::ChildList() : fd_(openat(proc_fd, "thread-self/children", O_RDONLY | O_CLOEXEC)) {}
-
-ChildList::~ChildList() {
-  close(fd_);
-}
-
-int ChildList::Count() const {
-  char text[64];
-  ssize_t length = pread(fd_, text, sizeof text, 0);
-  return length < 0 ? -1 : std::count(text, text + length, ' ');
-}
-
 std::set<int> Children() {
   std::set<int> children;
   std::string list = ReadAt(proc_fd, "thread-self/children");
@@ -146,6 +134,20 @@ std::set<int> Children() {
   auto [first, last] = processes.equal_range(Self());
   for (; first != last; ++first) children.insert(first->second.pid);
   return children;
+}
+
+Footprint OwnFootprint() {
+  std::string status = ReadAt(proc_fd, "self/status");
+  auto field = [&](std::string name) {
+    size_t at = status.find(name);
+    return at == std::string::npos ? -1 : atol(&status[at + name.size()]);
+  };
+  Footprint footprint{field("\nThreads:"), -1, field("\nRssAnon:")};
+  if (DIR* listing = fdopendir(openat(proc_fd, "self/fd", O_RDONLY | O_DIRECTORY | O_CLOEXEC))) {
+    while (readdir(listing)) footprint.descriptors++;
+    closedir(listing);
+  }
+  return footprint;
 }
 
 std::vector<Activity> LookAtDescendants(bool with_own_threads) {

@@ -19,20 +19,14 @@ constexpr char kInitName[] = "ktest-init";
 bool HoldProc();
 void ReleaseProc();
 
-// This thread's children. Cheap to ask again and again.
-class ChildList {
- public:
-  ChildList();
-  ~ChildList();
-  // False on a kernel without CONFIG_PROC_CHILDREN.
-  bool available() const { return fd_ >= 0; }
-  int Count() const;
+std::set<int> Children();
 
- private:
-  int fd_;
+// What this process holds. All -1 without /proc.
+struct Footprint {
+  long threads, descriptors, anonymous_kib;
 };
 
-std::set<int> Children();
+Footprint OwnFootprint();
 
 struct Activity {
   int pid;

@@ -21,6 +21,8 @@ namespace {
 // This process's children when it last forked a supervisor. Any other child is an orphan of a lost one.
 std::set<int> known_children;
 
+Footprint at_start;
+
 Napi::Value JsForkSupervisor(const Napi::CallbackInfo& info) {
   int channel = IntArgument(info, 0);
   HoldProc();
@@ -42,8 +44,7 @@ Napi::Value JsForkSupervisor(const Napi::CallbackInfo& info) {
   int fork_errno = errno;
   pthread_sigmask(SIG_SETMASK, &mask, nullptr);
   close(channel);
-  errno = fork_errno;
-  if (pid < 0) return ThrowErrno(info.Env(), "fork");
+  if (pid < 0) return Napi::Number::New(info.Env(), -fork_errno);
   known_children = Children();
   return Napi::Number::New(info.Env(), pid);
 }
@@ -74,11 +75,21 @@ Napi::Value JsAwaitCommand(const Napi::CallbackInfo& info) {
   if (!command) _exit(1);
   close(start_fd);
   // Only a job with a channel goes on to fork supervisors.
+  if (command->fd >= 0) at_start = OwnFootprint();
   if (command->fd < 0) {
     ReleaseProc();
     StopCompactingHeap();
   }
   return FrameToJs(info.Env(), *command);
+}
+
+Napi::Value JsGrowth(const Napi::CallbackInfo& info) {
+  Footprint now = OwnFootprint();
+  siginfo_t child;
+  bool has_children = waitid(P_ALL, 0, &child, WEXITED | WNOHANG | WNOWAIT | __WALL) == 0;
+  if (has_children || now.threads != 1 || now.descriptors != at_start.descriptors)
+    return info.Env().Undefined();
+  return Napi::Number::New(info.Env(), std::max(0L, now.anonymous_kib - at_start.anonymous_kib) * 1024);
 }
 
 }  // namespace
@@ -87,6 +98,7 @@ void ExportForker(Napi::Object exports) {
   Export(exports, "forkSupervisor", JsForkSupervisor);
   Export(exports, "reapSupervisor", JsReapSupervisor);
   Export(exports, "killDescendants", JsKillDescendants);
+  Export(exports, "growth", JsGrowth);
   Export(exports, "awaitCommand", JsAwaitCommand);
 }
 

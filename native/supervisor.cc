@@ -40,6 +40,8 @@ struct Job {
   Journal* journal = nullptr;
   size_t cursor = 0;
   std::optional<int> status;
+  // It has been given its command.
+  bool running = false;
   // It was told to end, and it was given no choice.
   bool signalled = false, killed = false;
   Clock::time_point started, ended;
@@ -81,55 +83,54 @@ class Supervisor {
   }
 
   int Serve() {
-    for (;;) {
+    for (bool forks_ahead = true;;) {
+      // While another supervisor's job runs, if the runner has two take turns.
+      if (forks_ahead && ForkJob() == 0) return job_.start_fd;
       while (!command_) Pump(-1ms);
-      if (spare_.status) spare_.Release();
-      if (spare_.pid < 0 && ForkSpare() == 0) return spare_.start_fd;
-      if (spare_.pid < 0) {
+      forks_ahead = command_->type == FrameType::kRun;
+      if (job_.status) job_.Release();
+      if (job_.pid < 0 && ForkJob() == 0) return job_.start_fd;
+      if (job_.pid < 0) {
         FailToStart(errno);
         continue;
       }
-      bool more_to_come = command_->type == FrameType::kRun;
       Start();
-      // Forking the next job while this one runs takes the fork off the critical path.
-      if (more_to_come && children_.available() && ForkSpare() == 0) return spare_.start_fd;
       while (!job_.status && !job_.killed) Pump(kTick);
       Finish();
     }
   }
 
  private:
-  pid_t ForkSpare() {
+  pid_t ForkJob() {
     int start[2] = {-1, -1}, output[2] = {-1, -1};
     struct stat output_status;
-    spare_.journal = Journal::Create();
-    if (spare_.journal && socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, start) == 0 &&
+    job_.journal = Journal::Create();
+    if (job_.journal && socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, start) == 0 &&
         pipe2(output, O_CLOEXEC) == 0 && fstat(output[0], &output_status) == 0) {
-      spare_.journal->output_inode = output_status.st_ino;
-      spare_.pid = fork();
+      job_.journal->output_inode = output_status.st_ino;
+      job_.pid = fork();
     }
     int fork_errno = errno;
-    if (spare_.pid == 0) {
+    if (job_.pid == 0) {
       std::swap(start[0], start[1]);
       dup2(output[1], STDOUT_FILENO);
       dup2(output[1], STDERR_FILENO);
     }
     close(start[1]);
     close(output[1]);
-    spare_.start_fd = start[0];
-    spare_.output_fd = output[0];
-    if (spare_.pid == 0) BecomeJob();
-    if (spare_.pid < 0) spare_.Release();
+    job_.start_fd = start[0];
+    job_.output_fd = output[0];
+    if (job_.pid == 0) BecomeJob();
+    if (job_.pid < 0) job_.Release();
     errno = fork_errno;
-    return spare_.pid;
+    return job_.pid;
   }
 
   void BecomeJob() {
-    for (int fd : {channel_, spare_.output_fd, command_ ? command_->fd : -1}) close(fd);
-    job_.Release();
+    for (int fd : {channel_, job_.output_fd, command_ ? command_->fd : -1}) close(fd);
     // Node marks it close-on-exec.
     fcntl(STDIN_FILENO, F_SETFD, 0);
-    current_journal = spare_.journal;
+    current_journal = job_.journal;
     setpgid(0, 0);
     BecomeOwner();
     sigaction(SIGCHLD, &job_sigchld_, nullptr);
@@ -138,7 +139,7 @@ class Supervisor {
   }
 
   void Start() {
-    std::swap(job_, spare_);
+    job_.running = true;
     job_.started = Clock::now();
     SendFrame(job_.start_fd, *command_);
     DropCommand();
@@ -159,12 +160,9 @@ class Supervisor {
   void Finish() {
     ProcessNames leftovers;
     bool stuck = false;
-    int expected_children = spare_.pid > 0 && !spare_.status;
-    if (!job_.status || children_.Count() != expected_children) {
-      if (expected_children) kill(spare_.pid, SIGKILL);
+    if (Reap()) {
       AwaitLeftovers();
       stuck = !Sweep(&leftovers);
-      spare_.Release();
     }
     Drain(true);
     if (!job_.status) job_.ended = Clock::now();
@@ -203,10 +201,9 @@ class Supervisor {
     while ((pid = waitpid(-1, &status, WNOHANG | __WALL)) > 0) {
       // A job that asked to be traced reports its stops here.
       if (WIFSTOPPED(status)) continue;
-      Job* reaped = pid == job_.pid ? &job_ : pid == spare_.pid ? &spare_ : nullptr;
-      if (!reaped || reaped->status) continue;
-      reaped->status = status;
-      reaped->ended = Clock::now();
+      if (pid != job_.pid || job_.status) continue;
+      job_.status = status;
+      job_.ended = Clock::now();
     }
     return pid == 0;
   }
@@ -214,10 +211,10 @@ class Supervisor {
   // Waits for something to happen, and handles it.
   void Pump(std::chrono::milliseconds timeout) {
     short channel_events = POLLIN | (unsent_.empty() ? 0 : POLLOUT);
-    pollfd watched[] = {{channel_, channel_events, 0}, {job_.output_fd, POLLIN, 0}};
+    pollfd watched[] = {{channel_, channel_events, 0}, {job_.running ? job_.output_fd : -1, POLLIN, 0}};
     Poll(watched, 2, timeout);
     Reap();
-    if (job_.journal) Drain(false);
+    if (job_.running) Drain(false);
     if (watched[1].revents == POLLHUP) close(std::exchange(job_.output_fd, -1));
     if (watched[0].revents & ~POLLOUT) Obey(ReceiveFrame(channel_));
     Flush();
@@ -226,18 +223,20 @@ class Supervisor {
   void Obey(std::optional<Frame> frame) {
     if (!frame) {
       ProcessNames ignored;
-      if (spare_.pid > 0 && !spare_.status && job_.pid < 0) {
-        kill(spare_.pid, SIGKILL);
-        waitpid(spare_.pid, nullptr, 0);
+      if (job_.pid > 0 && !job_.status && !job_.running) {
+        kill(job_.pid, SIGKILL);
+        waitpid(job_.pid, nullptr, 0);
       }
       Sweep(&ignored);
       _exit(0);
     } else if (frame->type == FrameType::kKill) {
-      if (job_.pid > 0) Signal(atoi(frame->payload.c_str()));
+      if (job_.running) Signal(atoi(frame->payload.c_str()));
     } else if (frame->type == FrameType::kSync) {
-      if (job_.pid < 0) return;
+      if (!job_.running) return;
       Drain(false);
-      SendState(FrameType::kState, {}, false);
+      ProcessNames children;
+      for (int pid : Children()) children[pid] = "";
+      SendState(FrameType::kState, children, false);
     } else {
       command_ = std::move(frame);
     }
@@ -305,8 +304,7 @@ class Supervisor {
   uv_loop_t* const loop_;
   const sigset_t job_mask_;
   struct sigaction job_sigchld_;
-  ChildList children_;
-  Job job_, spare_;
+  Job job_;
   std::optional<Frame> command_;
   std::string unsent_;
   size_t sent_ = 0;

@@ -1,11 +1,13 @@
 // A stage is a run of a file's cases that are forked from the same state of its file process: one fixture with suite
 // hooks, or neighbouring fixtures without. Its cases may run side by side; a file's stages may not.
 
-import { type PlannedCase, type PlannedFile, signatureOf } from './plan/discover';
+import { FORK_AHEAD, type PlannedCase, type PlannedFile, signatureOf } from './plan/discover';
 import { FileProcess } from './processes/file-process';
 import type { Log } from './processes/job-log';
 import type { Session } from './session';
 import type { Obstacle } from './verdict';
+
+const CASES_TO_REPAY = 4;
 
 /** A file process, loaded when a case first needs it and again whenever it has died. */
 class ProcessOnDemand {
@@ -17,6 +19,18 @@ class ProcessOnDemand {
     private readonly file: PlannedFile,
   ) {
     this.fileProcess = file.fileProcess;
+  }
+
+  /** Has the forks made that `get` and the first cases will need. */
+  anticipate(supervisors: number): void {
+    const { fileProcess, session } = this;
+    if (!session.idleFiles.forksAhead) return;
+    if (fileProcess?.alive) fileProcess.forker.stock(supervisors);
+    else session.zygote.forker.stock(FORK_AHEAD);
+  }
+
+  close(): Promise<Obstacle | undefined> | undefined {
+    return this.fileProcess && this.session.idleFiles.close(this.fileProcess);
   }
 
   async get(log: Log): Promise<FileProcess | Obstacle> {
@@ -53,12 +67,25 @@ export class Stage {
 
   constructor(
     private readonly onDemand: ProcessOnDemand,
-    previous?: Stage,
+    private readonly jobs: number,
+    private readonly previous?: Stage,
   ) {
     this.#entering = previous?.finished ?? Promise.resolve();
     this.finished = new Promise((resolve) => {
       this.#finish = resolve;
     });
+  }
+
+  /** For a stage that is due soon. It runs none of the file's code. */
+  anticipate(): void {
+    const [{ declared, obstacle }] = this.cases;
+    if (!this.previous && declared && !obstacle)
+      this.onDemand.anticipate(declared.hasSuiteHooks ? 0 : this.#supervisors);
+  }
+
+  /** One more than are at work, if there are cases enough to repay its fork. */
+  get #supervisors(): number {
+    return Math.min(this.jobs + 1, Math.ceil(this.cases.length / CASES_TO_REPAY));
   }
 
   /** A file process that is ready to fork the stage's cases, or why there is none. */
@@ -82,10 +109,7 @@ export class Stage {
     }
     await this.#entering;
     try {
-      const obstacles = [
-        await this.#tearDown(),
-        this.isLastOfFile ? await this.onDemand.fileProcess?.close() : undefined,
-      ];
+      const obstacles = [await this.#tearDown(), this.isLastOfFile ? await this.onDemand.close() : undefined];
       return obstacles.flatMap((each) => (each?.status === 'error' ? each.reason : []));
     } finally {
       this.onDemand.fileProcess?.drain(log);
@@ -102,6 +126,7 @@ export class Stage {
     const obstacle = declared?.hasSuiteHooks ? await fileProcess.runHook('suiteSetup', index) : undefined;
     fileProcess.drain(log);
     this.#setUp = { fileProcess, obstacle };
+    if (!obstacle) this.onDemand.anticipate(this.#supervisors);
     return obstacle ?? fileProcess;
   }
 
@@ -112,13 +137,13 @@ export class Stage {
   }
 }
 
-export function stagesOf(session: Session, file: PlannedFile): Stage[] {
+export function stagesOf(session: Session, file: PlannedFile, jobs: number): Stage[] {
   const onDemand = new ProcessOnDemand(session, file);
   const keyOf = ({ declared }: PlannedCase) => (declared?.hasSuiteHooks ? declared.fixture : undefined);
   const stages: Stage[] = [];
   for (const planned of file.cases) {
     const last = stages.at(-1);
-    if (!last || keyOf(last.cases[0]) !== keyOf(planned)) stages.push(new Stage(onDemand, last));
+    if (!last || keyOf(last.cases[0]) !== keyOf(planned)) stages.push(new Stage(onDemand, jobs, last));
     stages[stages.length - 1].cases.push(planned);
   }
   stages[stages.length - 1].isLastOfFile = true;

@@ -7,7 +7,7 @@ import { KernelBlame } from './kernel-blame';
 import type { Entry, Ledger } from './ledger';
 import { Machine } from './needs/machine';
 import type { PlannedCase } from './plan/discover';
-import { discover } from './plan/discover';
+import { discover, FORK_AHEAD } from './plan/discover';
 import type { TestFile } from './plan/find-files';
 import type { CaseSettings } from './run-case';
 import { runCase } from './run-case';
@@ -34,8 +34,11 @@ export function thisMachine(session: Session, settings: MachineSettings) {
   const run = { session, settings, kernel, machine: new Machine(settings.kconfig) };
   async function execute(account: Account): Promise<void> {
     kernel.warnOfBlindness(session.warn);
-    const lanes = new Lanes(settings.jobs ?? 1);
-    for (const stage of account.waiting.flatMap((file) => stagesOf(session, file))) {
+    const { jobs = 1 } = settings;
+    const lanes = new Lanes(jobs);
+    const stages = account.waiting.flatMap((file) => stagesOf(session, file, jobs));
+    for (const [index, stage] of stages.entries()) {
+      stages[index + FORK_AHEAD - 1]?.anticipate();
       for (const planned of stage.cases) {
         const alone = runsAlone(planned);
         const task = async () => runCase(run, stage, planned, await account.startNext());

@@ -1,16 +1,18 @@
 // A file process is the fork of the zygote that loads one test file and runs its suite hooks. Its cases descend from it.
 
 import { native } from '../../shared/addon';
-import type { JobCommand } from '../../shared/protocol';
+import type { JobCommand, Loaded } from '../../shared/protocol';
 import { context } from '../harness/context';
 import { type Case, Registry } from '../harness/registry';
 import { compileHere, compileWith, importFile } from '../loader/modules';
 import { describeCase } from './describe';
 import { hasFailedOrSkipped } from './journal';
 import { endProcess, runCase, runCleanups, runTeardownParent, userStep } from './lifecycle';
-import { quiesceAfterHook, quiesceAfterLoad } from './pending-work';
+import { isAtRest, quiesceAfterHook, quiesceAfterLoad } from './pending-work';
 import { receive, send, serve } from './serve';
 import type { Steps } from './steps';
+
+type FileCommand = Extract<JobCommand, { type: 'file' }>;
 
 /** Runs the file's top level and returns its cases. What goes wrong is in the journal. */
 export function* loadCases(path: string, limitSeconds = Infinity): Steps<Case[]> {
@@ -40,16 +42,18 @@ export function* runSuiteHook(type: 'suiteSetup' | 'suiteTeardown', { fixture: {
   yield* quiesceAfterHook(type, isLast);
 }
 
-export function* serveFile(path: string, channel: number, seconds?: number): Steps {
+export function* serveFile({ path, seconds, compiled }: FileCommand, channel: number): Steps {
   // The runner compiles for its file processes, which keeps esbuild and its threads out of the processes that fork.
   compileWith((request) => {
+    if (compiled && request.path === path && !request.asCommonJs) return compiled;
     if (!native.isOwner()) return compileHere(request);
     send(channel, { type: 'compile', request });
     return JSON.parse(receive(channel).text);
   });
   const cases = yield* loadCases(path, seconds);
   const declared = cases.map(describeCase);
-  send(channel, { type: 'reply', value: declared });
+  const value: Loaded = { cases: declared, bytes: isAtRest() ? native.growth() : undefined };
+  send(channel, { type: 'reply', value });
 
   const startFd = yield* serve(channel, ({ type, index }) => runSuiteHook(type, cases[index]));
   compileWith(compileHere);

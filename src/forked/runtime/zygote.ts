@@ -7,7 +7,7 @@ import { becomeProgram } from './become-program';
 import { serveFile } from './file-process';
 import { prepareProcess } from './prepare';
 import { rehearse } from './rehearsal';
-import { serve } from './serve';
+import { send, serve } from './serve';
 import { drive, type Steps } from './steps';
 
 const CHANNEL = 3;
@@ -18,10 +18,11 @@ function* zygote(): Steps {
   native.retireHelperThreads();
   // An emulator would translate the copy all over again.
   if (!isInGuest) native.moveCodeToHugePages();
+  send(CHANNEL, { type: 'reply' });
   const startFd = yield* serve(CHANNEL);
   const { text, fd } = native.awaitCommand(startFd);
   const command: JobCommand = JSON.parse(text);
-  if (command.type === 'file') yield* serveFile(command.path, fd, command.seconds);
+  if (command.type === 'file') yield* serveFile(command, fd);
   else if ('argv' in command) yield* becomeProgram(command);
 }
 

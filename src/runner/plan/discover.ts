@@ -36,6 +36,8 @@ export interface PlannedFile extends TestFile {
 
 /** How many files esbuild works ahead of the loads. */
 const COMPILE_AHEAD = 8;
+/** For how many files a process is forked while another is at work. */
+export const FORK_AHEAD = 2;
 
 export function signatureOf(cases: DeclaredCase[]): string {
   return JSON.stringify(cases.map(({ name, signal, xfail }) => [name, signal, xfail]));
@@ -61,16 +63,25 @@ async function programIn({ sources }: Session, { path, program }: TestFile): Pro
   return 'code' in compiled ? asKsftProgram(path, compiled.code) : undefined;
 }
 
-async function loadFile(session: Session, file: TestFile, isOnlyFile: boolean): Promise<PlannedFile> {
+async function loadFile(
+  session: Session,
+  file: TestFile,
+  isOnlyFile: boolean,
+  following?: number,
+): Promise<PlannedFile> {
   const program = await programIn(session, file);
   if (program) return asOneCase(file, { program });
   const { interruption } = session.limits;
   if (interruption) return asOneCase(file, { obstacle: { status: 'error', reason: interruption } });
 
-  const fileProcess = await FileProcess.start(session, file.path);
+  const { idleFiles } = session;
+  const mayKeep = following !== undefined && idleFiles.hasRoom;
+  const fileProcess = await FileProcess.start(session, file.path, isOnlyFile || mayKeep);
+  if (following && idleFiles.forksAhead) session.zygote.forker.stock(Math.min(following, FORK_AHEAD));
   let obstacle = await fileProcess.load();
-  const isKept = isOnlyFile && !obstacle && fileProcess.cases.length > 0;
-  const atExit = isKept ? undefined : await fileProcess.close();
+  const isKept =
+    !obstacle && fileProcess.cases.length > 0 && (isOnlyFile || (mayKeep && idleFiles.keep(fileProcess)));
+  const atExit = isKept ? undefined : await idleFiles.close(fileProcess);
   if (obstacle?.status !== 'error') obstacle = atExit ?? obstacle;
   const { warnings } = fileProcess;
   if (!obstacle && fileProcess.cases.length === 0 && warnings.length > 0)
@@ -88,17 +99,18 @@ async function loadFile(session: Session, file: TestFile, isOnlyFile: boolean): 
   return asOneCase(file, { obstacle: { ...obstacle, log: log.filter((event) => !isRepeat(event)) } });
 }
 
+/** Only a lone file's process is kept, unless the number of files `following` it on this machine is given. */
 export async function discoverFile(
   session: Session,
   kernel: KernelBlame,
   file: TestFile,
   isOnlyFile: boolean,
+  following?: number,
 ): Promise<PlannedFile> {
-  const [planned, atLoad] = await kernel.during(() => loadFile(session, file, isOnlyFile));
+  const [planned, atLoad] = await kernel.during(() => loadFile(session, file, isOnlyFile, following));
   return { ...planned, atLoad };
 }
 
-/** Keeping a thousand file processes alive would cost gigabytes, so only a lone file's first load is also its last. */
 export async function discover(
   session: Session,
   kernel: KernelBlame,
@@ -112,7 +124,13 @@ export async function discover(
       if (!program) session.sources.compile({ path });
     }
     await lanes.start(async () => {
-      planned[index] = await discoverFile(session, kernel, file, files.length === 1);
+      planned[index] = await discoverFile(
+        session,
+        kernel,
+        file,
+        files.length === 1,
+        files.length - index - 1,
+      );
     });
   }
   await lanes.idle();

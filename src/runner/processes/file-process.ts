@@ -1,7 +1,7 @@
 // The runner's side of src/forked/runtime/file-process.ts: one loaded copy of a test file.
 
 import type { LogEvent } from '../../shared/events';
-import type { DeclaredCase, Request } from '../../shared/protocol';
+import type { DeclaredCase, JobCommand, Loaded, Request } from '../../shared/protocol';
 import { describeSignal } from '../../shared/util/signals';
 import type { Session } from '../session';
 import type { Obstacle } from '../verdict';
@@ -27,6 +27,9 @@ function describeEnd({ lost, timedOutAfter, signal, exitCode }: JobEnd): string 
 export class FileProcess {
   readonly forker: Forker;
   cases: DeclaredCase[] = [];
+  /** The memory that the file takes. Set only while it has nothing running or open, and no hook has run. */
+  bytesAtRest?: number;
+  #closing?: Promise<Obstacle | undefined>;
   readonly #done: Promise<JobState>;
   readonly #log: JobLog;
   #backlog: LogEvent[] = [];
@@ -35,35 +38,39 @@ export class FileProcess {
   /** The journal's counters when they were last looked at. */
   #seen = { failures: 0, skips: 0 };
 
-  static async start(session: Session, path: string): Promise<FileProcess> {
+  /** `staysLong` says that its supervisor will not be wanted for another. */
+  static async start(session: Session, path: string, staysLong = false): Promise<FileProcess> {
+    const compiled = await session.sources.compile({ path });
     if (session.sources.usesSys) await session.zygote.preloadSys();
     const { forker } = session.zygote;
-    return new FileProcess(session, forker, await forker.acquire(), path);
+    const command: JobCommand = { type: 'file', path, seconds: session.limits.seconds(), compiled };
+    return new FileProcess(session, forker, await forker.acquire(), command, staysLong);
   }
 
   private constructor(
     private readonly session: Session,
     parent: Forker,
     private readonly supervisor: Supervisor,
-    path: string,
+    command: JobCommand,
+    last: boolean,
   ) {
     this.forker = new Forker((request) => session.sources.compile(request));
     this.#log = new JobLog(session.sources, (event) => this.#backlog.push(event), '');
     const job = this.forker.channel.handOver((fd) =>
-      supervisor.run({ type: 'file', path, seconds: session.limits.seconds() }, this.#log.listener, { fd }),
+      supervisor.run(command, this.#log.listener, { fd, last }),
     );
     this.#done = job.then(async (state) => {
       this.#ended = true;
       this.#log.close(state);
       this.forker.dismiss();
       this.forker.channel.close();
-      await parent.release(supervisor);
+      await (last ? parent.retire(supervisor) : parent.release(supervisor));
       return state;
     });
   }
 
   get alive(): boolean {
-    return this.forker.channel.isOpen;
+    return this.forker.channel.isOpen && !this.#closing;
   }
 
   /** Those that have not been drained. */
@@ -72,12 +79,20 @@ export class FileProcess {
   }
 
   async load(): Promise<Obstacle | undefined> {
-    const { value, obstacle, end } = await this.#call(undefined, this.session.limits.seconds(), 'test');
-    this.cases = (value as DeclaredCase[] | undefined) ?? [];
-    return end ? { status: 'error', reason: `${describeEnd(end)} while loading` } : obstacle;
+    const { value, obstacle, end, hasOrphans } = await this.#call(
+      undefined,
+      this.session.limits.seconds(),
+      'test',
+    );
+    if (end) return { status: 'error', reason: `${describeEnd(end)} while loading` };
+    const { cases, bytes } = value as Loaded;
+    this.cases = cases;
+    if (!obstacle && !hasOrphans) this.bytesAtRest = bytes;
+    return obstacle;
   }
 
   async runHook(type: 'suiteSetup' | 'suiteTeardown', index: number): Promise<Obstacle | undefined> {
+    this.bytesAtRest = undefined;
     await this.forker.retireIdle();
     this.#log.test = type;
     const seconds = this.session.limits.seconds(this.cases[index].hookTimeout);
@@ -93,7 +108,13 @@ export class FileProcess {
   }
 
   /** Ends the file process and all that it started. A check that failed in any of that is an obstacle. */
-  async close(): Promise<Obstacle | undefined> {
+  close(): Promise<Obstacle | undefined> {
+    const isFirst = !this.#closing;
+    this.#closing ??= this.#close();
+    return isFirst ? this.#closing : this.#closing.then(() => undefined);
+  }
+
+  async #close(): Promise<Obstacle | undefined> {
     this.#log.test = '';
     if (this.#ended) return this.#newObstacle(await this.#done);
     const watch = this.session.limits.watch(this.supervisor, EXIT_SECONDS, 'cleanup');
@@ -111,7 +132,7 @@ export class FileProcess {
     request: Request | undefined,
     seconds: number,
     kind: JobKind,
-  ): Promise<{ value?: unknown; obstacle?: Obstacle; end?: JobEnd }> {
+  ): Promise<{ value?: unknown; obstacle?: Obstacle; end?: JobEnd; hasOrphans?: boolean }> {
     if (this.#ended) return { end: await this.#done };
     const watch = this.session.limits.watch(this.supervisor, seconds, kind);
     const answered = this.forker.ask(request).then(
@@ -122,7 +143,11 @@ export class FileProcess {
     if (!answer || answer.state.killed) return { end: watch.settle(await this.#done) };
     watch.cancel();
     this.#log.flush();
-    return { value: answer.value, obstacle: this.#newObstacle(answer.state) };
+    return {
+      value: answer.value,
+      obstacle: this.#newObstacle(answer.state),
+      hasOrphans: answer.state.leftovers > 0,
+    };
   }
 
   #newObstacle({ failures, skips, lost }: JobState): Obstacle | undefined {

@@ -1,10 +1,10 @@
 // The runner's side of native/supervisor.cc: starts jobs, kills them, and hears how they ended.
 
 import { constants } from 'node:os';
-import { getSystemErrorName } from 'node:util';
 import { FrameType } from '../../shared/addon';
 import { type JobCommand, Phase, Slot } from '../../shared/protocol';
 import type { Channel } from './channel';
+import { cannotFork } from './resources';
 
 /** What the kernel and the journal say about a job. */
 export interface JobState {
@@ -53,7 +53,7 @@ function decodeState(bytes: Buffer): JobState {
     exitCode: signal ? undefined : killedAtExit ? word(Slot.ExitCode) : (status >> 8) & 0xff,
     signal: signal || undefined,
     killed: killed !== 0,
-    lost: forkErrno ? `fork failed with ${getSystemErrorName(-forkErrno)}` : undefined,
+    lost: forkErrno ? cannotFork(forkErrno) : undefined,
     outputCut: cut !== 0,
     leftovers,
     leftoverNames: bytes.toString('utf8', (SLOTS + 8) * 4),
@@ -96,7 +96,7 @@ export class Supervisor {
     });
   }
 
-  /** Resolves once everything that the job has printed and recorded so far has been heard. */
+  /** Resolves once everything that the job has printed and recorded so far has been heard. Its `leftovers` are the job's orphans. */
   sync(): Promise<JobState> {
     return new Promise((resolve) => {
       this.#onSync = resolve;

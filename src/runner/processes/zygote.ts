@@ -3,6 +3,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { addonPath } from '../../shared/binaries';
 import { Forker } from './forker';
+import { Startup } from './startup';
 
 const FLAGS = [
   // V8's helper threads would not exist in a fork.
@@ -38,15 +39,18 @@ export class Zygote {
   #forker?: Forker;
   #child!: ChildProcess;
   #exited!: Promise<unknown>;
+  #startup?: Startup;
   #preloading?: Promise<unknown>;
 
   get forker(): Forker {
     return this.start();
   }
 
-  /** Unless it is running. */
+  /** Unless it is running. One that could not start is not tried again, and says why to whoever asks. */
   start(): Forker {
-    return this.#forker?.channel.isOpen ? this.#forker : this.#spawn();
+    return this.#forker && (this.#forker.channel.isOpen || !this.#startup?.isOver)
+      ? this.#forker
+      : this.#spawn();
   }
 
   /** File processes that are forked from now on find `ktest/sys` loaded. It makes every fork larger, so it is loaded on demand. */
@@ -62,7 +66,10 @@ export class Zygote {
   async stop(): Promise<void> {
     if (!this.#forker) return;
     this.#forker.dismiss();
-    const giveUp = setTimeout(() => this.#child.kill('SIGKILL'), EXIT_PATIENCE_MS);
+    const giveUp = setTimeout(
+      () => this.#child.kill('SIGKILL'),
+      this.#startup?.isOver ? EXIT_PATIENCE_MS : 0,
+    );
     await this.#exited;
     clearTimeout(giveUp);
   }
@@ -84,6 +91,8 @@ export class Zygote {
       ),
     );
     this.#exited = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
+    this.#startup = new Startup(this.#child, this.#forker);
+    this.#preloading = undefined;
     return this.#forker;
   }
 }
