@@ -5,6 +5,7 @@
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -13,6 +14,7 @@
 #include <cstring>
 
 #include "addon.h"
+#include "filters.h"
 #include "fork.h"
 
 namespace ktest {
@@ -58,7 +60,7 @@ bool HasUnreadOutput(int fd) {
 // briefly.
 void WaitForOutputToBeRead() {
   using Clock = std::chrono::steady_clock;
-  if (confined_here) return;
+  if (confined_here || IsForbidden({SYS_ioctl, {}})) return;
   for (int fd : {STDOUT_FILENO, STDERR_FILENO}) {
     if (!HasUnreadOutput(fd)) continue;
     auto deadline = Clock::now() + std::chrono::milliseconds(500);

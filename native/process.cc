@@ -4,12 +4,14 @@
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/random.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <chrono>
 #include <vector>
 
 #include "addon.h"
+#include "own_work.h"
 
 namespace ktest {
 namespace {
@@ -24,6 +26,7 @@ void JsResetSignals(const Napi::CallbackInfo&) {
 
 // Node's own exit joins threads that a fork does not have.
 void JsExit(const Napi::CallbackInfo& info) {
+  TestCall asked({SYS_exit_group, {uint64_t(IntArgument(info, 0))}});
   _exit(IntArgument(info, 0));
 }
 

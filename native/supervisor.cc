@@ -19,6 +19,7 @@
 #include "fork.h"
 #include "grace.h"
 #include "journal.h"
+#include "own_work.h"
 
 namespace ktest {
 namespace {
@@ -164,6 +165,8 @@ class Supervisor {
       AwaitLeftovers();
       stuck = !Sweep(&leftovers);
     }
+    if (job_.status && WIFSIGNALED(*job_.status) && !job_.killed)
+      BlameOwnWork(*job_.journal, WTERMSIG(*job_.status));
     Drain(true);
     if (!job_.status) job_.ended = Clock::now();
     SendState(FrameType::kDone, leftovers, stuck);

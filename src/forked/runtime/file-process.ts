@@ -5,6 +5,7 @@ import type { JobCommand, Loaded } from '../../shared/protocol';
 import { context } from '../harness/context';
 import { type Case, Registry } from '../harness/registry';
 import { compileHere, compileWith, importFile } from '../loader/modules';
+import { afterLoad } from './after-load';
 import { describeCase } from './describe';
 import { hasFailedOrSkipped } from './journal';
 import { endProcess, runCase, runCleanups, runTeardownParent, userStep } from './lifecycle';
@@ -23,6 +24,7 @@ export function* loadCases(path: string, limitSeconds = Infinity): Steps<Case[]>
   if (finished) yield* quiesceAfterLoad(limitSeconds);
   context.registry = undefined;
   if (hasFailedOrSkipped()) return [];
+  for (const prepare of afterLoad) prepare();
   const { value = [] } = yield { what: 'The file', run: () => registry.cases() };
   return value as Case[];
 }
