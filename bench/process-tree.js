@@ -18,6 +18,8 @@ function processTree(pid) {
 
 const pssKiB = (pid) =>
   orElse(0, () => Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))[1]));
+const pageTablesKiB = (pid) =>
+  orElse(0, () => Number(/^VmPTE:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]));
 const descriptorCount = (pid) => orElse(0, () => readdirSync(`/proc/${pid}/fd`).length);
 
-module.exports = { descriptorCount, processTree, pssKiB };
+module.exports = { descriptorCount, pageTablesKiB, processTree, pssKiB };
