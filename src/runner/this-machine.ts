@@ -31,7 +31,12 @@ const runsAlone = ({ declared }: PlannedCase): boolean =>
 
 export function thisMachine(session: Session, settings: MachineSettings) {
   const kernel = new KernelBlame(settings.kernelLog);
-  const run = { session, settings, kernel, machine: new Machine(settings.kconfig) };
+  const run = {
+    session,
+    settings,
+    kernel,
+    machine: new Machine(settings.kconfig, Boolean(session.zygote.inGuest)),
+  };
   async function execute(account: Account): Promise<void> {
     kernel.warnOfBlindness(session.warn);
     const { jobs = 1 } = settings;
