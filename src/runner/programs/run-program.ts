@@ -11,7 +11,7 @@ import type { Program } from './recognize';
 const DEFAULT_SECONDS = 45;
 
 export async function runProgram(session: Session, program: Program, log: Log): Promise<Verdict> {
-  const parser = new LogParser();
+  const parser = new LogParser({ isProgram: true });
   const end = await runJob(session, session.zygote.forker, program.command, {
     seconds: session.limits.seconds(program.timeout, DEFAULT_SECONDS),
     test: '',
