@@ -62,7 +62,7 @@ testWith(NAMESPACES)('also in a PID namespace whose /proc belongs to another', a
 
 test('a process that keeps forking is stopped too', async () => {
   const cwd = await markedScratch({
-    't.ts': source(`test('hops', () => {
+    't.ts': source(`test('hops', { timeout: 100 }, () => {
       if (sys.fork() === 0) for (let hop = 0; hop < 5000; hop++) { sys.syscall(sys.SYS_setsid); if (sys.fork() !== 0) sys._exit(0); }
     });`),
   });
@@ -98,7 +98,7 @@ test('a file whose process cannot fork gets errors, and the run goes on', async 
   });
   const { cases } = await results(['.'], { cwd });
   expect(cases).toMatchObject([
-    { status: 'error', log: expect.stringContaining('fork: Resource temporarily unavailable') },
+    { status: 'error', reason: expect.stringContaining('there are too many processes') },
     { status: 'pass' },
   ]);
 });
