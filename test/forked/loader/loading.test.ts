@@ -221,7 +221,7 @@ test('a case declared by work that the file did not await is not lost', async ()
 test('a lone file loads once; one of several that declares differently the second time is an error', async () => {
   const cwd = scratch({
     'fickle.ts': source(
-      "fs.appendFileSync('loads', 'x'); log('loading'); test('n' + fs.statSync('loads').size, () => {});",
+      "fs.writeSync(fs.openSync('loads', 'a'), 'x'); log('loading'); test('n' + fs.statSync('loads').size, () => {});",
     ),
     'good.ts': source(`log('loading'); ${declares}`),
   });
