@@ -5,6 +5,7 @@ import { closeSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { Duplex } from 'node:stream';
 import { native } from '../shared/addon';
+import { ConsoleFile } from './console-file';
 import { type DebuggerAddress, debuggerStub } from './debugger';
 import { HOST_TAG, SHARE_TAG } from './initramfs';
 import type { Kernel } from './kernel';
@@ -28,7 +29,7 @@ export type Accelerator = 'kvm' | 'tcg';
 
 export interface Qemu {
   port: Duplex;
-  console: Duplex;
+  console: ConsoleFile;
   /** The console of `--shell`. */
   terminal?: Duplex;
   /** A debugger may hold it still for any length of time. */
@@ -80,7 +81,12 @@ function qemuArguments(recipe: BootRecipe, accelerator: Accelerator): string[] {
     ...unlessGiven('-cpu', accelerator === 'kvm' ? 'host' : kernel.cpu),
     ...unlessGiven('-smp', `${Math.max(2, Math.min(availableParallelism(), 4))}`),
     ...unlessGiven('-m', '2G'),
-    ...['-chardev', `socket,id=ktest-console,fd=${CONSOLE_FD}`, '-serial', 'chardev:ktest-console'],
+    ...[
+      '-chardev',
+      `file,id=ktest-console,path=/proc/self/fd/${CONSOLE_FD}`,
+      '-serial',
+      'chardev:ktest-console',
+    ],
     ...['-chardev', `socket,id=ktest-port,fd=${PORT_FD}`, '-device', 'virtio-serial-pci,max_ports=2'],
     ...(shell
       ? [
@@ -106,9 +112,19 @@ export function startQemu(recipe: BootRecipe, accelerator: Accelerator, say: (te
   const initramfs = native.memoryFile();
   writeFileSync(initramfs, recipe.initramfs);
   const command = [recipe.qemu, ...qemuArguments({ ...recipe, kernelArgs, qemuArgs }, accelerator)];
+  const console = new ConsoleFile();
   const child = spawn(recipe.busybox, ['-c', ON_A_LEASH, 'sh', ...command], {
     argv0: 'sh',
-    stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe', initramfs, 'pipe', recipe.shell ? 'pipe' : 'ignore'],
+    stdio: [
+      'ignore',
+      'pipe',
+      'pipe',
+      'pipe',
+      console.fd,
+      initramfs,
+      'pipe',
+      recipe.shell ? 'pipe' : 'ignore',
+    ],
     // A group of its own: the watcher kills nothing else, and Ctrl-C reaches only ktest.
     detached: true,
   });
@@ -128,13 +144,13 @@ export function startQemu(recipe: BootRecipe, accelerator: Accelerator, say: (te
     child.on('close', (code, signal) =>
       resolve(signal ? `was killed by ${signal}` : code ? `exited with code ${code}` : undefined),
     );
-  });
+  }).finally(() => console.finish());
   void stub?.attend(ended, say);
   return {
     isDebugged: stub !== undefined,
     terminal: streams[TERMINAL_FD] ?? undefined,
     port: streams[PORT_FD],
-    console: streams[CONSOLE_FD],
+    console,
     ended,
     complaints: () => complaints.trim(),
     kill,
