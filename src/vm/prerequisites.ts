@@ -1,10 +1,8 @@
-// What a boot needs of the host and of the kernel, with messages that say what to install or enable.
+// What a boot needs of the kernel, with messages that say what to enable.
 
-import { readFileSync } from 'node:fs';
 import { type KernelConfig, readConfigFile } from '../runner/needs/kconfig';
 import { UserError } from '../shared/util/user-error';
-import { which } from '../shared/util/which';
-import { type Architecture, architecture } from './architecture';
+import type { Architecture } from './architecture';
 import type { Kernel } from './kernel';
 import type { ModuleCatalogue } from './modules/catalogue';
 
@@ -27,36 +25,6 @@ export const missingOptions = (config: KernelConfig, { consoleOption }: Architec
   ...[...BUILT_IN, consoleOption].filter((option) => config.get(`CONFIG_${option}`) !== 'y'),
   ...Object.keys(BOOT_MODULES).filter((option) => !config.has(`CONFIG_${option}`)),
 ];
-
-export function findQemu(): string {
-  const { qemu, qemuPackage } = architecture();
-  const path = which(qemu);
-  if (!path)
-    throw new UserError(`--kernel needs ${qemu} on the PATH: install QEMU (apt install ${qemuPackage})`);
-  return path;
-}
-
-function isStatic(path: string): boolean {
-  const PT_INTERP = 3;
-  const elf = readFileSync(path);
-  if (elf.toString('latin1', 0, 5) !== '\x7fELF\x02') return false;
-  const [start, size, count] = [Number(elf.readBigUInt64LE(32)), elf.readUInt16LE(54), elf.readUInt16LE(56)];
-  return !Array.from({ length: count }, (_, index) => elf.readUInt32LE(start + index * size)).includes(
-    PT_INTERP,
-  );
-}
-
-export function findBusybox(): string {
-  const path = ['busybox', 'busybox-static', 'busybox.static']
-    .map(which)
-    .find((each) => each && isStatic(each));
-  if (!path) {
-    throw new UserError(
-      '--kernel needs a statically linked busybox on the PATH (apt install busybox-static)',
-    );
-  }
-  return path;
-}
 
 /** Without a configuration, the guest's init says what it misses. */
 export function checkConfig(kernel: Kernel, catalogue: ModuleCatalogue): void {
