@@ -35,7 +35,7 @@ test('runtime_spared', () => {
 });
 test('thread', () => log(sys.thread(() => sys.injectFaults(() => sys.syscall(sys.SYS_eventfd2, 0, 0)).length).join()));
 test('nothing', () => { sys.injectFaults(() => sys.getpid()); });
-test('closed', () => { sys.injectFaults(() => sys.syscall(sys.SYS_close_range, 3, 999, 0)); });
+test('closed', () => { sys.injectFaults(() => sys.syscall(sys.SYS_close_range, 50, 999, 0)); });
 test('check', () => { sweep(); sweep(({ n }) => { log(n); EXPECT_EQ(true, n !== 3); }); });
 test('afterwards', () => { sweep(); EXPECT_EQ(1, 2); });
 test('warns', () => { sweep(({ n }) => n === 2 && provoke('WARNING')); });
@@ -58,7 +58,7 @@ beforeAll(async () => {
 afterAll(() => rmSync(cwd, { recursive: true }));
 
 test('the example passes, though the kernel logs every injection', () => {
-  expect(run.cases.filter(({ file }) => file === example).map(({ status }) => status)).toEqual(
+  expect(run.cases.filter(({ file }) => file.endsWith('failures.ts')).map(({ status }) => status)).toEqual(
     Array(4).fill('pass'),
   );
   expect(readFileSync(join(cwd, 'ktest-console.log'), 'utf8')).toContain(
