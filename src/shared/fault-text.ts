@@ -7,7 +7,7 @@ export const faultInWords = ({ sweep, n }: Fault): string =>
 
 export const faultFlag = ({ sweep, n }: Fault): string => `--first-fault=${sweep > 1 ? `${sweep}:` : ''}${n}`;
 
-/** A case logs these around each run. They reach a console at once, so they outlive a panic. */
+/** A case logs these around its runs, in order with the kernel's reports. They reach a console at once, so they outlive a panic. */
 export const faultMarker = (fault: Fault | undefined): string =>
   fault ? `ktest: injecting fault n=${fault.n} of sweep ${fault.sweep}` : 'ktest: injecting no more faults';
 

@@ -55,7 +55,7 @@ function markKernelLog(fault: Fault | undefined): void {
     // As an error, which even a quiet console shows. Each new descriptor has a rate limit of its own.
     writeFileSync('/dev/kmsg', `<3>${faultMarker(fault)}\n`, { flag: 'r+' });
   } catch {
-    // It only explains a panic.
+    // It only tells which fault a report or a panic came with.
   }
 }
 
@@ -84,12 +84,6 @@ function runWithFault<Result>(call: () => Result, n: number): FaultOutcome<Resul
   return { n, injected: left === 0, result, errno: errno() };
 }
 
-function watchKernelLog() {
-  const { KernelMonitor } =
-    require('../../shared/kernel-log/monitor') as typeof import('../../shared/kernel-log/monitor');
-  return context.kernelLog === undefined ? undefined : new KernelMonitor(context.kernelLog);
-}
-
 /**
  * Runs `call` again and again, failing the first, then the second, then each further allocation that the kernel
  * makes in its `ktest/sys` calls, until a run meets no fault. `afterEach` follows every run, that last one too.
@@ -112,7 +106,6 @@ export function injectFaults<Result>(
   const chosen = getEnvironmentData(FIRST_FAULT) as Fault | undefined;
   const first = chosen?.sweep === sweep ? chosen.n : 1;
   const task = `${process.pid} ${threadId} ${sweep}`;
-  const monitor = watchKernelLog();
   const outcomes: FaultOutcome<Result>[] = [];
   try {
     for (let n = first; ; n++) {
@@ -127,15 +120,13 @@ export function injectFaults<Result>(
         refusePromise(afterEach?.(outcome), 'afterEach');
         isOver = true;
       } finally {
-        const wentWrong =
-          monitor?.newReports().length || readSlots().failures > failures || !(isOver || context.skipped);
+        const wentWrong = readSlots().failures > failures || !(isOver || context.skipped);
         recordFaultStep({ step: wentWrong && outcome?.injected !== false ? 'blame' : 'end', task, fault });
       }
       if (!outcome.injected) break;
       outcomes.push(outcome);
     }
   } finally {
-    monitor?.close();
     markKernelLog(undefined);
   }
   if (outcomes.length === 0) {

@@ -44,6 +44,23 @@ test('injectFaults refuses what is no function, and a call outside a case', asyn
   ]);
 });
 
+test('a kernel report names the fault that the log has announced, for its own case only', async () => {
+  const { cases } = await runSource(
+    `const say = (text) => fs.appendFileSync('kmsg', text + '\\n');
+    test('during', () => { say('ktest: injecting fault n=3 of sweep 2'); say('BUG: first'); });
+    test('later', () => say('BUG: second'));`,
+    ['--kernel-log', 'kmsg'],
+    { kmsg: '' },
+  );
+  expect(cases).toMatchObject([
+    {
+      reason: 'Kernel report: BUG: first (with injected fault n=3 of sweep 2)',
+      rerun: expect.stringMatching(/ --first-fault=2:3$/),
+    },
+    { reason: 'Kernel report: BUG: second', rerun: expect.stringMatching(/global.later$/) },
+  ]);
+});
+
 test.each([
   ['--first-fault=0', /takes N or SWEEP:N/],
   ['--first-fault=1:2:3', /takes N or SWEEP:N/],
