@@ -6,6 +6,7 @@ import type { KernelReport } from '../shared/kernel-log/reports';
 import { DEFAULT_KERNEL_LOG } from '../shared/kernel-log/source';
 import { spentDetectors } from '../shared/kernel-log/spent';
 import { UserError } from '../shared/util/user-error';
+import { faultNote } from './fault-trail';
 import type { Log } from './processes/job-log';
 import { note, warning } from './processes/job-log';
 import type { Warn } from './session';
@@ -64,6 +65,8 @@ export class KernelBlame {
   begin(log: Log, test: string | undefined): CaseReports {
     this.#poll();
     const suspect: Suspect = { sightings: [], overrun: false };
+    // A sweep that crashed has not logged its end.
+    if (this.monitor && this.#suspects.size === 0) this.monitor.fault = undefined;
     this.#suspects.add(suspect);
     const collect = () => {
       this.#poll();
@@ -78,6 +81,7 @@ export class KernelBlame {
           test,
           text: `Kernel report${shared}:\n${report.lines.join('\n')}`,
         });
+        if (report.fault) log(faultNote(report.fault, test));
       }
       const unshown = sightings.length - MOST_SHOWN;
       if (unshown > 0) log(note(`${unshown} more kernel reports are not shown`, test));

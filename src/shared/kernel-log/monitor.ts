@@ -1,5 +1,7 @@
 // The reports and taints that are new since a monitor was opened.
 
+import { faultAfter } from '../fault-text';
+import type { Fault } from '../probes';
 import { systemErrorText } from '../util/text-file';
 import { type KernelReport, ReportFinder } from './reports';
 import { LogSource } from './source';
@@ -12,6 +14,8 @@ export class KernelMonitor {
   readonly #taint = new TaintWatch();
   /** Taints that only repeat a report. */
   readonly #explained = new Set<string>();
+  /** What `injectFaults` is injecting, by the log. */
+  fault?: Fault;
   readonly finder = new ReportFinder();
 
   constructor(path: string) {
@@ -27,8 +31,9 @@ export class KernelMonitor {
     const taints = this.#taint.newTaints();
     const reports: KernelReport[] = [];
     for (const line of this.source?.newLines() ?? []) {
+      this.fault = faultAfter(line.text, this.fault);
       const report = this.finder.take(line);
-      if (report) reports.push(report);
+      if (report) reports.push(Object.assign(report, { fault: this.fault }));
     }
     for (const { lines } of reports) for (const key of taintsOf(lines[0])) this.#explained.add(key);
     return [...reports, ...taints.filter(({ key }) => !this.#explained.has(key))];

@@ -1,5 +1,6 @@
 // Picks the kernel's reports of its own faults out of its log.
 
+import type { Fault } from '../probes';
 import { kindOfReport } from './headlines';
 import type { KernelLine } from './source';
 
@@ -8,6 +9,7 @@ export interface KernelReport {
   key: string;
   /** The first is its headline. */
   lines: string[];
+  fault?: Fault;
 }
 
 /** The Oops that follows a bad access is the same report. */
