@@ -43,8 +43,8 @@ export const ARCHITECTURES: Architecture[] = [
     qemu: 'qemu-system-x86_64',
     qemuPackage: 'qemu-system-x86',
     machine: 'q35',
-    // A fifth level of page tables is slow to emulate.
-    emulatedCpu: 'max,la57=off',
+    // A fifth level of page tables is slow to emulate, and with ERMS memory is copied and cleared bytewise.
+    emulatedCpu: 'max,la57=off,erms=off',
     // On a busy host the timer check fails and panics.
     kernelArgs: 'console=ttyS0 earlyprintk=serial no_timer_check',
     consoleOption: 'SERIAL_8250_CONSOLE',

@@ -25,8 +25,8 @@ const wrapper = efi('\x64\xaa', { 4: 'zimg', 9: '\x04', 12: String.fromCharCode(
 const other = architecture(process.arch === 'x64' ? 'arm64' : 'x64');
 
 test.each([
-  ['bzImage', bytes({ 514: 'HdrS' }), 'x86_64', 'max,la57=off'],
-  ['vmlinux', elf('\x3e'), 'x86_64', 'max,la57=off'],
+  ['bzImage', bytes({ 514: 'HdrS' }), 'x86_64', 'max,la57=off,erms=off'],
+  ['vmlinux', elf('\x3e'), 'x86_64', 'max,la57=off,erms=off'],
   ['Image, 4K', arm64Image('\x0a'), 'arm64', 'cortex-a72'],
   ['Image, 16K', arm64Image('\x0c'), 'arm64', 'max,pauth-impdef=on'],
   ['Image, 64K', arm64Image('\x0e'), 'arm64', 'cortex-a72'],
