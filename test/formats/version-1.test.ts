@@ -11,12 +11,15 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { parseCommandLine } from '../../src/cli/flags/parse';
 import { parseJsonResults } from '../../src/report/json-format';
 import { device, machine } from '../shared/devices/support';
 import { ktest, root, run, scratch } from '../support/cli';
 import { results } from '../support/results';
+
+// Some flags have no effect on a list, and say so.
+vi.mock('../../src/cli/warn');
 
 const read = (...path) => readFileSync(join(...path), 'utf8');
 const stored = (name) => read(__dirname, 'version-1', `${name}.sample`);
@@ -144,9 +147,6 @@ test('every exported value and type is still there', async () => {
 });
 
 test('every flag is still taken', () => {
-  // Some have no effect on a list, and say so.
-  const quiet = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
-  onTestFinished(() => quiet.mockRestore());
   const lines = read(__dirname, 'version-1/command-lines.txt').trim().split('\n');
   const commands = new Set(lines.map((line) => line.split(' ')[0]));
   for (const line of [...lines, ...[...commands].flatMap((name) => [`${name} -h`, `${name} --help`])]) {
