@@ -311,5 +311,3 @@ export function major(dev: IntLike): number {
 export function minor(dev: IntLike): number {
   return Number(((unsigned(dev) >> 12n) & 0xffffff00n) | (unsigned(dev) & 0xffn));
 }
-
-export * from './xattrs';

@@ -128,6 +128,3 @@ export function FD_CLR(fd: IntLike, set: Memory): void {
 export function FD_ISSET(fd: IntLike, set: Memory): boolean {
   return hasBit(set, fd, 'fd');
 }
-
-export { epoll_create1, epoll_ctl, epoll_pwait, epoll_wait } from './epoll';
-export { eventfd, inotify_add_watch, inotify_init1, inotify_rm_watch } from './events';
