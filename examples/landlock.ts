@@ -1,27 +1,24 @@
-// File access under Landlock, as landlock(7) describes it. `ktest/sys` has no Landlock structs or constants, so
-// lib/landlock.ts was made by:
-//
-//   ktest bindgen linux/landlock.h --cc x86_64-linux-gnu-gcc --cc aarch64-linux-gnu-gcc -o lib/landlock.ts
+// File access under Landlock, as landlock(7) describes it.
 
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { ASSERT_EQ, ASSERT_GE, EXPECT_EQ, EXPECT_ERRNO, EXPECT_GE, fixture, skip, testF } from 'ktest';
-import { chdir, errno, open, prctl, read, sizeof, syscall } from 'ktest/sys';
+import { chdir, errno, open, prctl, read, sizeof } from 'ktest/sys';
 import { EACCES, EINVAL, ENOMSG, ENOSYS, EOPNOTSUPP, O_PATH, O_RDONLY, O_WRONLY, PR_SET_NO_NEW_PRIVS } from 'ktest/sys';
-import { SYS_landlock_add_rule, SYS_landlock_create_ruleset, SYS_landlock_restrict_self } from 'ktest/sys';
+import { landlock_add_rule, landlock_create_ruleset, landlock_restrict_self } from 'ktest/sys';
+import { landlock_path_beneath_attr, landlock_ruleset_attr } from 'ktest/sys';
+import { LANDLOCK_ACCESS_FS_READ_FILE as READ, LANDLOCK_ACCESS_FS_WRITE_FILE as WRITE } from 'ktest/sys';
+import { LANDLOCK_CREATE_RULESET_VERSION, LANDLOCK_RULE_PATH_BENEATH } from 'ktest/sys';
 import { spawn, statusOf } from './lib/children';
-import { landlock_path_beneath_attr, landlock_ruleset_attr } from './lib/landlock';
-import { LANDLOCK_ACCESS_FS_READ_FILE as READ, LANDLOCK_ACCESS_FS_WRITE_FILE as WRITE } from './lib/landlock';
-import { LANDLOCK_CREATE_RULESET_VERSION, LANDLOCK_RULE_PATH_BENEATH } from './lib/landlock';
 
 function createRuleset(handled_access_fs: number): number {
   const attr = new landlock_ruleset_attr({ handled_access_fs });
-  return syscall(SYS_landlock_create_ruleset, attr, sizeof(attr), 0);
+  return landlock_create_ruleset(attr, sizeof(attr), 0);
 }
 
 function allow(ruleset: number, path: string, allowed_access: number): number {
   const rule = new landlock_path_beneath_attr({ allowed_access, parent_fd: open(path, O_PATH) });
-  return syscall(SYS_landlock_add_rule, ruleset, LANDLOCK_RULE_PATH_BENEATH, rule, 0);
+  return landlock_add_rule(ruleset, LANDLOCK_RULE_PATH_BENEATH, rule, 0);
 }
 
 /** Adds a layer that denies reading and writing files, except for `access` beneath `path`. */
@@ -29,7 +26,7 @@ function restrictTo(path: string, access: number): void {
   const ruleset = createRuleset(READ | WRITE);
   ASSERT_GE(ruleset, 0);
   ASSERT_EQ(0, allow(ruleset, path, access));
-  ASSERT_EQ(0, syscall(SYS_landlock_restrict_self, ruleset, 0));
+  ASSERT_EQ(0, landlock_restrict_self(ruleset, 0));
 }
 
 const sandbox = fixture('sandbox', {
@@ -37,7 +34,7 @@ const sandbox = fixture('sandbox', {
   requires: { kernel: '>=5.13' },
   tmpdir: true,
   setup() {
-    ASSERT_GE(syscall(SYS_landlock_create_ruleset, null, 0, LANDLOCK_CREATE_RULESET_VERSION), 1, () => {
+    ASSERT_GE(landlock_create_ruleset(null, 0, LANDLOCK_CREATE_RULESET_VERSION), 1, () => {
       if (errno() === ENOSYS || errno() === EOPNOTSUPP) skip('Landlock is not enabled');
     });
     ASSERT_EQ(0, prctl(PR_SET_NO_NEW_PRIVS, 1));

@@ -29,7 +29,7 @@ import {
   rtc_param,
   rtc_time,
   rtc_wkalrm,
-} from './lib/generated/rtc';
+} from 'ktest/sys';
 
 const names = readdirSync('/dev').filter((name) => /^rtc\d+$/.test(name));
 if (names.length === 0) skip('there is no real-time clock (no /dev/rtcN)');

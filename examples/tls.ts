@@ -30,16 +30,14 @@ import {
   sockaddr_in,
   socket,
   TCP_ULP,
-  write,
-} from 'ktest/sys';
-import {
   TLS_1_2_VERSION,
   TLS_1_3_VERSION,
   TLS_CIPHER_AES_GCM_128,
   TLS_RX,
   TLS_TX,
   tls12_crypto_info_aes_gcm_128,
-} from './lib/generated/tls';
+  write,
+} from 'ktest/sys';
 
 const MESSAGE = Buffer.from('sent through kernel TLS');
 const HEADER_SIZE = 5;

@@ -110,6 +110,7 @@ test('the output and declarations by hand are typed', async () => {
     const it = new request({ id: 1, address: new iovec({ iov_base: 'text', iov_len: 4 }), name: 'abc' });
     it.address = 5;
     it.name = 'x';
+    it.on = true;
     const own = struct({ a: { type: 'u64', bits: 3 }, b: ['i64', 2], _: { anonymous: union({ c: request }) } });
     const mine = new own({ b: [1, 2n], c: { id: 1 } });
     const clash = new struct_clash({ fields: { kill: { pid: 1 } } });
@@ -165,6 +166,38 @@ test('-I comes before the machine, -D applies, and -o makes the folder', async (
   });
   expect(await bindgen(['linux/landlock.h', '-Itree', '-D', 'LEVEL=3', '-o', 'out/it.ts'], { cwd })).toBe('');
   expect(load(readFileSync(join(cwd, 'out/it.ts'), 'utf8'))).toEqual({ INCLUDED: 1, OWN_TREE: 3 });
+});
+
+test('a header that the compiler only passes on to libc gives what libc defines', async () => {
+  expect(load(await bindgen(['stdint.h']))).toMatchObject({ UINT16_MAX: 65535, INT64_MIN: -(2n ** 63n) });
+});
+
+test("a kernel tree's raw headers are met with the advice to run make headers", async () => {
+  const cwd = scratch({
+    'linux/include/uapi/linux/raw.h': 'struct raw { void __user *data; };\n',
+    'linux/include/uapi/linux/plain.h': '#define PLAIN 1\n',
+  });
+  const advice =
+    /is raw kernel source: run `make headers` in \S+\/linux, and pass -I \S+\/linux\/usr\/include\n$/;
+  for (const [args, code] of [
+    ['linux/raw.h -I linux/include/uapi', 1],
+    ['linux/raw.h -I linux/include', 1],
+    ['linux/include/uapi/linux/raw.h', 1],
+    ['linux/plain.h -I linux/include/uapi', 0],
+  ] as const) {
+    expect(await ktest(['bindgen', ...args.split(' ')], { cwd })).toMatchObject({
+      code,
+      stderr: expect.stringMatching(advice),
+    });
+  }
+});
+
+test('bindings of format 1 still load and type-check', async () => {
+  const text = readFileSync(join(__dirname, 'bindings-version-1.txt'), 'utf8');
+  const { landlock_path_beneath_attr: rule, LANDLOCK_RULE_NET_PORT } = load(text);
+  const bytes = structs.bytesOf(new rule({ allowed_access: 4, parent_fd: -1 }));
+  expect([bytes.toString('hex'), LANDLOCK_RULE_NET_PORT]).toEqual(['0400000000000000ffffffff', 2]);
+  expect(await typeErrors({ 'it.ts': text })).toBe('');
 });
 
 test('a header that takes libc for granted is given it', async () => {
