@@ -9,13 +9,16 @@ import { results, runSource } from '../../support/results';
 const cwd = join(__dirname, 'cases');
 const mustSkip = (each) => process.getuid() !== 0 && /^needs (root|CAP_)/.test(each.reason);
 
-test.each(['convention', 'calls', 'signals', 'threads', 'sequences'])('%s', async (suite) => {
-  const { code, cases, stdout } = await results([`${suite}.ts`], { cwd });
-  expect(code, stdout).toBe(0);
-  expect(cases.filter((each) => each.status !== 'pass' && !mustSkip(each))).toEqual([]);
-  expect(stdout).not.toMatch(/left behind|still pending/);
-  if (suite === 'threads') expect(stdout).toContain('# | from a thread');
-});
+test.each(['convention', 'booleans-and-unions', 'calls', 'signals', 'threads', 'sequences'])(
+  '%s',
+  async (suite) => {
+    const { code, cases, stdout } = await results([`${suite}.ts`], { cwd });
+    expect(code, stdout).toBe(0);
+    expect(cases.filter((each) => each.status !== 'pass' && !mustSkip(each))).toEqual([]);
+    expect(stdout).not.toMatch(/left behind|still pending/);
+    if (suite === 'threads') expect(stdout).toContain('# | from a thread');
+  },
+);
 
 test('the suites type-check', async () => {
   const { code, stdout } = await run(join(root, 'node_modules/.bin/tsc'), ['-p', cwd]);
