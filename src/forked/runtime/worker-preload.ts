@@ -11,6 +11,15 @@ const setup = getEnvironmentData(WORKER_DATA) as WorkerSetup;
 context.test = setup.test;
 // A worker may load the test file itself; what that declares again goes nowhere.
 context.registry = new Registry();
-setup.unbuffered.forEach(shortCircuitWorkerStream);
+for (const name of setup.unbuffered) {
+  // Node makes the stream when it is first asked for, and most threads never ask.
+  const own = Object.getOwnPropertyDescriptor(process, name) as PropertyDescriptor;
+  const get = (): unknown => {
+    Object.defineProperty(process, name, own);
+    shortCircuitWorkerStream(name);
+    return process[name];
+  };
+  Object.defineProperty(process, name, { ...own, get });
+}
 installLoader();
 prepareWorkers();

@@ -1,7 +1,7 @@
 // A thread has no time to evaluate thousands of exports. It gets a catalogue of them, and loads what it uses.
 
-/** Lines of `NAME=value`, spread over short texts so that finding one is quick and nothing has to be parsed. */
-export type Catalogue = string[];
+/** Gives one of a catalogue's texts. */
+type Texts = (index: number) => string;
 
 const BUCKETS = 128;
 /** Marks a value that is the path of the module to ask. */
@@ -10,8 +10,11 @@ const ELSEWHERE = '@';
 const bucketOf = (name: string): number =>
   (name.length * 31 + name.charCodeAt(name.length - 1) * 7 + name.charCodeAt(name.length >> 1)) % BUCKETS;
 
-/** `homes` has the module that defines each object and function. */
-export function catalogue(exports: Record<string, unknown>, homes: Map<unknown, string>): Catalogue {
+/**
+ * Lines of `NAME=value`, spread over short texts so that finding one is quick and nothing has to be parsed.
+ * `homes` has the module that defines each object and function.
+ */
+export function catalogue(exports: Record<string, unknown>, homes: Map<unknown, string>): string[] {
   const buckets: string[][] = Array.from({ length: BUCKETS }, () => ['']);
   for (const name of Object.keys(exports)) {
     const value = exports[name];
@@ -26,8 +29,8 @@ export function catalogue(exports: Record<string, unknown>, homes: Map<unknown, 
   return buckets.map((lines) => `${lines.join('\n')}\n`);
 }
 
-function lookUp(texts: Catalogue, name: string | symbol): string | undefined {
-  const text = typeof name === 'string' ? (texts[bucketOf(name)] ?? '') : '';
+function lookUp(texts: Texts, name: string | symbol): string | undefined {
+  const text = typeof name === 'string' && name ? texts(bucketOf(name)) : '';
   const line = text.indexOf(`\n${String(name)}=`);
   if (line < 0) return;
   const start = text.indexOf('=', line) + 1;
@@ -35,7 +38,7 @@ function lookUp(texts: Catalogue, name: string | symbol): string | undefined {
 }
 
 /** Stands in for a module's exports. `load` gives those of another module, or with '' the real ones. */
-export function lazyExports(texts: Catalogue, load: (path: string) => Record<string, unknown>): object {
+export function lazyExports(texts: Texts, load: (path: string) => Record<string, unknown>): object {
   function read(name: string): unknown {
     const text = lookUp(texts, name) ?? 'undefined';
     if (text.startsWith(ELSEWHERE)) return load(text.slice(1))[name] ?? load('')[name];

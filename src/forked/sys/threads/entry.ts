@@ -12,12 +12,11 @@ import { inChild, runAtEnd } from '../concurrency/hooks';
 import { announce, waitWhile } from '../concurrency/waiting';
 import { stopCachingCwd } from '../cwd';
 import { native } from '../native';
-import { inheritImage } from './image';
 import { type Order, State, type ThreadData, Word } from './protocol';
 import { type AnyFunction, learn, openScope, rebuild } from './rebuild';
 import { borrow } from './share';
 
-const { image, program, file, words, port } = workerData as ThreadData;
+const { cachePort, program, file, words, port } = workerData as ThreadData;
 const orders = words.subarray(Word.Orders);
 const progress = words.subarray(Word.Progress);
 const functions: AnyFunction[] = [];
@@ -31,7 +30,6 @@ function exitIfFork(): void {
 }
 
 function enter(state: State): void {
-  if (Atomics.load(words, Word.State) === state) return;
   endOwnWork(Atomics.exchange(words, Word.OwnWork, 0));
   Atomics.store(words, Word.State, state);
   announce(progress);
@@ -51,19 +49,24 @@ function nextOrder(): Order | undefined {
     const isClosed = Atomics.load(words, Word.IsClosed);
     const received = receiveMessageOnPort(port);
     if (received || isClosed) return received?.message;
-    enter(State.Running);
     waitWhile(orders, seen);
   }
 }
 
-async function serve(): Promise<void> {
+async function serve(makeCodeCaches: () => unknown): Promise<void> {
   learn(program);
   if (file) await openScope(file);
+  const begin = (): void => {
+    if (Atomics.load(words, Word.State) !== State.Starting) return;
+    cachePort?.postMessage(makeCodeCaches());
+    enter(State.Running);
+  };
+  if (!Atomics.load(words, Word.IsClosed)) begin();
   for (let order = nextOrder(); order; order = nextOrder()) {
     if (order.program) learn(order.program);
     if (order.place) functions[order.id] = await rebuild(order.place);
     const args = borrow(order.args);
-    enter(State.Running);
+    begin();
     const result = await Reflect.apply(functions[order.id], undefined, args);
     exitIfFork();
     ownWork('returning from a thread', () => port.postMessage(result));
@@ -78,14 +81,15 @@ function beginToEnd(): void {
     Atomics.store(words, Word.OwnWork, beginOwnWork('ending a thread', false));
 }
 
-native.markOnExit(words.subarray(Word.ExitMark));
-words[Word.Pid] = process.pid;
-// As a thread's first call, this also opens its coverage buffer, before anyone knows its id.
-Atomics.store(words, Word.Tid, Number(native.syscall(C.SYS_gettid)));
-inheritImage(image);
-stopCachingCwd();
-inChild.add(() => {
-  isFork = true;
-});
-process.on('uncaughtException', stop).on('exit', beginToEnd);
-serve().catch(stop);
+export function main(makeCodeCaches: () => unknown): void {
+  native.markOnExit(words.subarray(Word.ExitMark));
+  words[Word.Pid] = process.pid;
+  // As a thread's first call, this also opens its coverage buffer, before anyone knows its id.
+  Atomics.store(words, Word.Tid, Number(native.syscall(C.SYS_gettid)));
+  stopCachingCwd();
+  inChild.add(() => {
+    isFork = true;
+  });
+  process.on('uncaughtException', stop).on('exit', beginToEnd);
+  serve(makeCodeCaches).catch(stop);
+}

@@ -3,15 +3,26 @@
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { workerData } from 'node:worker_threads';
 import { addonPath } from '../../../shared/binaries';
 import { compiledFiles } from '../../loader/stack-trace';
-import { type Catalogue, catalogue } from './catalogue';
+import { catalogue } from './catalogue';
+import type { ThreadData } from './protocol';
+
+/** Where a text begins and ends in `Image.bytes`. */
+export type Span = [start: number, end: number];
 
 export interface Image {
-  /** By path. */
-  sources: Map<string, string>;
-  /** For the modules that only gather exports, by path. */
-  catalogues: Map<string, Catalogue>;
+  /** Shared, so that a thread copies only what it uses. */
+  bytes: SharedArrayBuffer;
+  /** By path, as are the next two. */
+  sources: Map<string, Span>;
+  /** For the modules that only gather exports. Each of its texts ends where the next begins. */
+  catalogues: Map<string, Uint32Array>;
+  /** What V8 made of the sources in the first thread. */
+  codeCaches?: Map<string, Uint8Array>;
+  /** The code that a thread starts with. */
+  bootstrap: string;
   addon: string;
   /** The folder of this file. */
   folder: string;
@@ -19,17 +30,17 @@ export interface Image {
 
 const OWN_FOLDERS = ['forked/', 'shared/'].map((name) => join(__dirname, '../../..', name));
 /** Nothing but a thread loads these. */
-const FOR_THREADS = ['bootstrap.js', 'entry.js', 'rebuild.js', '../../runtime/worker-preload.js'];
+const FOR_THREADS = ['entry.js', 'rebuild.js', '../../runtime/worker-preload.js'];
 
 const GATHERERS = ['../../index.js', '../index.js', '../generated/index.js'].map((name) =>
   join(__dirname, name),
 );
 
-let image: Image | undefined;
+let image = (workerData as Partial<ThreadData> | null)?.ktestImage;
 
 const exportsOf = (path: string): Record<string, unknown> => require.cache[path]?.exports ?? {};
 
-function catalogueAll(loaded: string[]): Image['catalogues'] {
+function catalogueAll(loaded: string[]): Map<string, string[]> {
   const homes = new Map<unknown, string>();
   for (const path of loaded.filter((each) => !GATHERERS.includes(each))) {
     // A getter only passes on what another module defines.
@@ -53,13 +64,23 @@ export function ownImage(): Image {
     (path) => path.endsWith('.js') && OWN_FOLDERS.some((folder) => path.startsWith(folder)),
   );
   const paths = [...loaded, ...FOR_THREADS.map((name) => join(__dirname, name))];
-  const sources = new Map(paths.map((path) => [path, sourceOf(path)]));
-  image = { sources, catalogues: catalogueAll(loaded), addon: addonPath() as string, folder: __dirname };
+  const parts: Buffer[] = [];
+  let size = 0;
+  /** Returns where it ends. */
+  const append = (text: string): number => {
+    parts.push(Buffer.from(text));
+    size += parts[parts.length - 1].length;
+    return size;
+  };
+  const sources = new Map(paths.map((path): [string, Span] => [path, [size, append(sourceOf(path))]]));
+  const catalogues = new Map(
+    [...catalogueAll(loaded)].map(([path, texts]) => [path, Uint32Array.of(size, ...texts.map(append))]),
+  );
+  const bytes = new SharedArrayBuffer(size);
+  new Uint8Array(bytes).set(Buffer.concat(parts));
+  const bootstrap = sourceOf(join(__dirname, 'bootstrap.js'));
+  image = { bytes, sources, catalogues, bootstrap, addon: addonPath() as string, folder: __dirname };
   return image;
-}
-
-export function inheritImage(inherited: Image): void {
-  image = inherited;
 }
 
 /** For when a test file has loaded, and no case has hidden anything yet. Most files are spared the reading. */

@@ -42,7 +42,10 @@ export interface Order {
 }
 
 export interface ThreadData {
-  image: Image;
+  /** Its name sets it apart from the data of a test's own workers. */
+  ktestImage: Image;
+  /** Where the first thread sends the image's `codeCaches`. */
+  cachePort?: MessagePort;
   program: Program;
   /** The file to load before the thread counts as started. */
   file?: string;

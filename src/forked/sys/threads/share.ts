@@ -7,7 +7,6 @@ import { Condition, Mutex } from '../concurrency/mutex';
 import { SharedWord } from '../concurrency/shared-word';
 
 const KIND = 'ktest.shared';
-const SHARED_WORDS: Record<string, typeof SharedWord> = { Checkpoint, Condition, Mutex };
 
 interface Shared {
   [KIND]: string;
@@ -49,7 +48,9 @@ export function borrow(args: unknown): unknown[] {
   return mapDeep(args, (value) => {
     if (!(KIND in value)) return;
     const { [KIND]: kind, address, length = 0 } = value as Shared;
-    if (kind in SHARED_WORDS) return new SHARED_WORDS[kind](address);
+    if (kind === 'Checkpoint') return new Checkpoint(address);
+    if (kind === 'Condition') return new Condition(address);
+    if (kind === 'Mutex') return new Mutex(address);
     const bytes = length > 0 ? memoryAt(address, length) : Buffer.from(new ArrayBuffer(0));
     return kind === 'Buffer' ? bytes : new (Reflect.get(globalThis, kind) as ViewType)(bytes.buffer);
   }) as unknown[];

@@ -22,6 +22,7 @@ import { type Order, State, type ThreadData, Word } from './protocol';
 import { share } from './share';
 
 const GLANCE_MS = 10;
+const STARTING_GLANCE_MS = 200;
 /** After this long, the log says why the case does not end. */
 const QUIET_SECONDS = 1;
 /** How long a thread that has exited may take to go, where /proc does not say why it stays. */
@@ -106,9 +107,18 @@ export class Started {
       native.reapWorkers();
       const image = ownImage();
       const port = this.#channel.port2;
-      const workerData: ThreadData = { image, program, file, words: this.#words, port };
-      const code = image.sources.get(`${image.folder}/bootstrap.js`) as string;
-      startBareWorker(code, { workerData, transferList: [port] }).on('error', (error) => {
+      const caches = image.codeCaches ? undefined : new MessageChannel();
+      const cachePort = caches?.port2;
+      const workerData: ThreadData = {
+        ktestImage: image,
+        cachePort,
+        program,
+        file,
+        words: this.#words,
+        port,
+      };
+      const transferList = cachePort ? [port, cachePort] : [port];
+      startBareWorker(image.bootstrap, { workerData, transferList }).on('error', (error) => {
         problem = error;
       });
       this.#register();
@@ -117,7 +127,8 @@ export class Started {
         if (this.tid === 0) native.reapWorkers();
         if (problem) throw problem;
         return this.#state !== State.Starting;
-      });
+      }, STARTING_GLANCE_MS);
+      if (caches) image.codeCaches = receiveMessageOnPort(caches.port1)?.message;
     } catch (error) {
       if (this.tid !== 0 || error instanceof Stop) throw error;
       unjoined.delete(this);
@@ -240,9 +251,9 @@ export class Started {
   }
 
   /** Or until the thread is gone. One that is killed announces nothing, hence the glances. */
-  #waitUntil(isMet: () => boolean): void {
+  #waitUntil(isMet: () => boolean, glanceMs = GLANCE_MS): void {
     for (let seen = Atomics.load(this.#progress, 0); !isMet(); seen = Atomics.load(this.#progress, 0)) {
-      waitWhile(this.#progress, seen, GLANCE_MS);
+      waitWhile(this.#progress, seen, glanceMs);
       if (Atomics.load(this.#progress, 0) === seen && this.#isGone()) return;
     }
   }
