@@ -60,7 +60,9 @@ export function parseRecords(text: string, path: string): Records {
   const header = rows.shift()?.value ?? {};
   if (header.format !== FORMAT) throw new UserError(`${path} is not what --coverage writes`);
   if (header.version !== VERSION)
-    throw new UserError(`${path} has version ${header.version}, and this ktest reads version ${VERSION}`);
+    throw new UserError(
+      `${path} has version ${JSON.stringify(header.version)}, and this ktest reads version ${VERSION}`,
+    );
   if (typeof header.tree !== 'string' || !isLines(header.lines))
     throw new UserError(`${path}: its first line is damaged`);
   const bad = rows.find(({ value }) => typeof value.fullName !== 'string' || !isLines(value.lines));
