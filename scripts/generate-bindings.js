@@ -82,6 +82,9 @@ function declareConstants(targets, names) {
   });
   return `export declare const
 ${commas(declared).slice(0, -1)};
+
+// Never run. Node follows it to learn the names that an ES module may import.
+false && (module.exports = require('./names'));
 `;
 }
 

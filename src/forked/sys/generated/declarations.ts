@@ -4487,3 +4487,6 @@ export declare const
   SVE_PT_VL_ONEXEC: number, SVE_PT_REGS_OFFSET: number, SVE_PT_FPSIMD_OFFSET: number,
   SVE_PT_SVE_FPSR_SIZE: number, SVE_PT_SVE_FPCR_SIZE: number, SVE_PT_SVE_OFFSET: number,
   SVE_PT_SVE_ZREGS_OFFSET: number, ZA_PT_VL_INHERIT: number, ZA_PT_VL_ONEXEC: number, ZA_PT_ZA_OFFSET: number;
+
+// Never run. Node follows it to learn the names that an ES module may import.
+false && (module.exports = require('./names'));

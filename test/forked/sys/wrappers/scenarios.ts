@@ -9,11 +9,11 @@ const require = createRequire(__filename);
 const folder = join(root, 'dist/forked/sys');
 export const sys = require(folder);
 
-/** What these folders export is ktest's own, and has no counterpart in C. `clone.js` is the exception. */
-const OWN_FOLDERS = /\/sys\/(struct|threads|concurrency(?!\/clone\.js))\//;
+/** What these files export is ktest's own, and has no counterpart in C. `clone.js` is the exception. */
+const OWN_FILES = /\/sys\/(faults\.js|(struct|threads|concurrency(?!\/clone\.js))\/)/;
 const own = new Set(
   Object.keys(require.cache)
-    .filter((path) => OWN_FOLDERS.test(path))
+    .filter((path) => OWN_FILES.test(path))
     .flatMap((path) => Object.values(require.cache[path].exports)),
 );
 
