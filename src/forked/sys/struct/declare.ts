@@ -129,6 +129,7 @@ export function struct<const M extends Members>(members: M, options: Options = {
   return layOut('struct', members, options);
 }
 
+/** Like `struct`, with every member at offset 0. */
 export function union<const M extends Members>(members: M, options: Options = {}): StructType<Declared<M>> {
   return layOut('union', members, options);
 }

@@ -219,6 +219,7 @@ export function sizeof(thing: FieldType | Memory): number {
   return isMemory(thing) ? bytesOf(thing).length : codecOf(thing, 'sizeof').size;
 }
 
+/** `offsetof(seccomp_data, 'nr')`, in bytes. As in C, a bit-field has none. */
 export function offsetof<T extends Struct>(type: StructType<T>, field: string & keyof T): number {
   const placements = placementsOf(type);
   if (!Object.hasOwn(placements, field)) throw new TypeError(`${type.name} has no field ${field}`);

@@ -32,5 +32,7 @@ test('every wrapper shows its C prototype and man page', () => {
 
 test('no integer argument has a type that refuses booleans', () => {
   const parametersOf = (type) => type.slice(0, type.search(/\)(: | => )[^()]*$/));
-  expect(lacking(wrappers, ({ type }) => !/\bInt\b/.test(parametersOf(type)))).toEqual([]);
+  expect(lacking(wrappers, ({ type }) => !/(?<!SignalHandler \| )\bInt\b/.test(parametersOf(type)))).toEqual(
+    [],
+  );
 });

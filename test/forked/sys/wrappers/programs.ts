@@ -112,7 +112,9 @@ export function testFile() {
     (name) => name in sys,
   );
   const bodies = scenarios.map((each, index) => `() => { ${body(each, index)} },`).join('\n');
-  return `import { test } from 'ktest';
+  return `import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { test } from 'ktest';
 import * as sys from 'ktest/sys';
 const { ${imported.join(', ')} } = sys;
 let out, here, ${INTEGERS.map((name) => `${name} = 0`).join(', ')};
@@ -129,10 +131,14 @@ const say = (value) => sys.write(out, ' ' + (typeof value === 'boolean' ? Number
 const scenarios = [${bodies.replace(/&(?=[a-z])/g, '').replaceAll('NULL', 'null')}];
 test('all', { timeout: 600 }, () => {
   const status = new Int32Array(1);
+  setFlagsFromString('--expose-gc');
+  const gc = runInNewContext('gc');
   out = open('outcomes', O_WRONLY | O_CREAT | sys.O_APPEND, 0o644);
   while (dup(out) < ${LAST_TAKEN});
   for (const [index, scenario] of scenarios.entries()) {
     here = process.cwd() + '/' + index;
+    // So that the child need not collect, for which V8 calls getpid.
+    gc({ type: 'minor' });
     if (fork() === 0) {
       ${START}
       try {
