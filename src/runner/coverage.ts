@@ -8,8 +8,8 @@ import { UserError } from '../shared/util/user-error';
 import { kernelIdentity, loadedModules } from './kernel-layout';
 import { type Log, note, warning } from './processes/job-log';
 
-/** How often the buffers of tasks that have ended are freed. */
-const POLL_MS = 20;
+/** How often the buffers of tasks that have ended are freed. Waking is dear under emulation. */
+const POLL_MS = 100;
 
 export function openKcov(): void {
   try {
