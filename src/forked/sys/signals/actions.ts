@@ -7,7 +7,7 @@ import { installedHandlers } from '../../checks/kinds';
 import { inJob } from '../../runtime/journal';
 import { type Int, type IntLike, int, long, refuse, viewOf } from '../arguments';
 import { atEnd } from '../concurrency/hooks';
-import { decodeResult } from '../errno';
+import { decodeResult, fail } from '../errno';
 import { native } from '../native';
 import { bytesOf, type Memory } from '../struct';
 import { dispatch, handlers, type SignalHandler } from './dispatch';
@@ -115,6 +115,7 @@ export function sigaction(
 export function signal(signum: IntLike, handler: SignalHandler | Int): SignalHandler | Int {
   if (handler === undefined || handler === null)
     refuse(TypeError, 'handler', 'a function, SIG_DFL or SIG_IGN', handler);
+  if (handler === SIG_ERR) return fail(C.EINVAL);
   const old: SignalAction = {};
   sigaction(signum, { sa_handler: handler, sa_flags: C.SA_RESTART }, old);
   return old.sa_handler ?? SIG_ERR;
