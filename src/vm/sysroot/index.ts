@@ -60,6 +60,9 @@ export class Sysroot {
       for (const [name, path] of this.#list(`${folder}/${arch.triplet}`, /./))
         this.libraries.set(`/${folder}/${arch.triplet}/${name}`, path);
     }
+    // Some programs keep a part of themselves here, as stdbuf does.
+    for (const [name, path] of this.#list('usr/libexec', /./))
+      this.libraries.set(`/usr/libexec/${name}`, path);
     this.node = this.program('node');
     this.esbuild = this.#findEsbuild();
   }
