@@ -2,7 +2,7 @@
 
 import { yieldToRunningCopy } from '../../shared/loader/running-copy';
 
-// Several times quicker than the `export *` below, which then finds them all in place. Whatever is exported by
+// The values of './generated/declarations', for which `export *` is too slow. Whatever is exported by
 // name replaces the headers' version: epoll_event, MAP_FAILED, SIG_ERR and SIGRTMIN.
 Object.assign(exports, require('./generated'));
 
@@ -43,7 +43,7 @@ export { type Condition, condition, type Mutex, mutex } from './concurrency/mute
 export { resultOf, type Sequence, type SequenceStep, sequence } from './concurrency/sequence';
 export { errno, errnoName, setErrno } from './errno';
 export { type FaultOutcome, injectFaults } from './faults';
-export * from './generated';
+export * from './generated/declarations';
 export { SIG_ERR, type SignalAction, sigaction, signal } from './signals/actions';
 export * from './signals/calls';
 export { SIGRTMIN } from './signals/calls';
