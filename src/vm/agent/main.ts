@@ -1,57 +1,11 @@
-// The entry point inside a guest. It starts the zygote before it loads the rest of itself, so that both Nodes get
+// The entry point inside a guest. It starts the zygote before it loads the rest of the agent, so that both Nodes get
 // ready at once.
 
-import { release } from 'node:os';
-import type { RunSettings } from '../../runner/run';
-import { withSession } from '../../runner/session';
-import type { Obstacle } from '../../runner/verdict';
-import { type Transform, transformWith } from '../../shared/loader/compile';
-import { errorText } from '../../shared/util/user-error';
-import { type Calls, type Transformed, withoutCertificates } from '../protocol';
-import type { Answers } from './calls';
-import { listen, send } from './port';
+import { Zygote } from '../../runner/processes/zygote';
+import { withoutCertificates } from '../protocol';
 
-const HEARTBEAT_MS = 1000;
-
-const waitingToProceed: ((obstacle?: Obstacle) => void)[] = [];
-const transforming = new Map<number, (answer: Transformed) => void>();
-let transforms = 0;
-let answers: Answers;
-
-const transformOnHost: Transform = async (source, options) => {
-  const id = transforms++;
-  send({ type: 'transform', id, source, options });
-  const answer = await new Promise<Transformed>((resolve) => transforming.set(id, resolve));
-  transforming.delete(id);
-  if ('failure' in answer) throw answer.failure;
-  return answer.result;
-};
-
-function start(settings: RunSettings): Promise<ReturnType<Calls['start']>> {
-  return new Promise((resolve, reject) => {
-    const warn = (text: string) => send({ type: 'warning', text });
-    withSession(settings, warn, async (session) => {
-      // The bundle's loader.
-      const script = require.main?.filename as string;
-      session.zygote.inGuest = { script, environment: withoutCertificates() };
-      session.zygote.start();
-      session.sources.onRead = (path) => send({ type: 'read', path });
-      const leaveToProceed = () => new Promise<Obstacle | undefined>((go) => waitingToProceed.push(go));
-      answers = (await import('./calls')).answersOf(session, settings, leaveToProceed);
-      resolve({ release: release() });
-      // The session lasts as long as the guest.
-      return new Promise(() => {});
-    }).catch(reject);
-  });
-}
-
-transformWith(transformOnHost);
-listen((message) => {
-  if (message.type === 'proceed') return waitingToProceed.shift()?.(message.obstacle);
-  if (message.type === 'transformed') return transforming.get(message.id)?.(message);
-  (message.name === 'start' ? start : answers[message.name])(message.argument as never).then(
-    (value) => send({ type: 'answer', value }),
-    (error) => send({ type: 'refusal', text: errorText(error) }),
-  );
-});
-setInterval(() => send({ type: 'alive' }), HEARTBEAT_MS);
+const zygote = new Zygote();
+const bundleLoader = require.main?.filename as string;
+zygote.inGuest = { script: bundleLoader, environment: withoutCertificates() };
+zygote.start();
+(require('./serve') as typeof import('./serve')).serve(zygote);
