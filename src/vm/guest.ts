@@ -146,6 +146,8 @@ export class Guest {
 
   #hear(line: string): void {
     if (this.#verdict) return;
+    // What the console said first is heard first.
+    this.qemu.console.poll();
     this.#silentFor = 0;
     let message: GuestMessage;
     try {
