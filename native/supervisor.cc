@@ -43,6 +43,8 @@ struct Job {
   std::optional<int> status;
   // It has been given its command.
   bool running = false;
+  // Until the next kSync it will record nothing.
+  bool dozing = false;
   // It was told to end, and it was given no choice.
   bool signalled = false, killed = false;
   Clock::time_point started, ended;
@@ -96,7 +98,7 @@ class Supervisor {
         continue;
       }
       Start();
-      while (!job_.status && !job_.killed) Pump(kTick);
+      while (!job_.status && !job_.killed) Pump(job_.dozing ? -1ms : kTick);
       Finish();
     }
   }
@@ -235,7 +237,8 @@ class Supervisor {
     } else if (frame->type == FrameType::kKill) {
       if (job_.running) Signal(atoi(frame->payload.c_str()));
     } else if (frame->type == FrameType::kSync) {
-      if (!job_.running) return;
+      job_.dozing = job_.running && frame->payload == "true";
+      if (!job_.running || job_.dozing) return;
       Drain(false);
       ProcessNames children;
       for (int pid : Children()) children[pid] = "";

@@ -1,10 +1,12 @@
 // The runner's end of a socket to the zygote, a file process or a supervisor.
 
 import { closeSync } from 'node:fs';
-import { Socket } from 'node:net';
+import { Socket, type SocketConstructorOpts } from 'node:net';
 import { type FrameType, native } from '../../shared/addon';
 
 const HEADER = 8;
+/** Reading into one buffer bypasses Node's streams. */
+const inbox = Buffer.allocUnsafe(64 * 1024);
 
 export class Channel {
   onFrame: (type: FrameType, payload: Buffer) => void = () => {};
@@ -19,8 +21,10 @@ export class Channel {
 
   constructor() {
     [this.#fd, this.#peerFd] = native.socketPair();
-    this.#socket = new Socket({ fd: this.#fd, writable: false });
-    this.#socket.on('data', (chunk) => this.#receive(chunk)).on('error', () => {});
+    const callback = (length: number): void => this.#receive(Buffer.from(inbox.subarray(0, length)));
+    const onread = { buffer: inbox, callback };
+    this.#socket = new Socket({ fd: this.#fd, writable: false, onread } as SocketConstructorOpts);
+    this.#socket.on('end', () => this.close()).on('error', () => {});
     this.closed = new Promise((resolve) => this.#socket.on('close', () => resolve()));
   }
 

@@ -88,6 +88,7 @@ export class FileProcess {
     const { cases, bytes } = value as Loaded;
     this.cases = cases;
     if (!obstacle && !hasOrphans) this.bytesAtRest = bytes;
+    if (this.bytesAtRest !== undefined) this.supervisor.doze();
     return obstacle;
   }
 

@@ -104,6 +104,11 @@ export class Supervisor {
     });
   }
 
+  /** Spares it looking at the journal until the next `sync`. A hundred that look fifty times a second add up. */
+  doze(): void {
+    this.channel.send(FrameType.Sync, true);
+  }
+
   /** Asks the job's whole process group to end. */
   terminate(): void {
     if (this.#job) this.channel.send(FrameType.Kill, constants.signals.SIGTERM);
