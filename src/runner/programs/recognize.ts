@@ -6,7 +6,7 @@ import { SCRIPT_EXTENSIONS } from '../../shared/loader/resolve';
 import type { JobCommand } from '../../shared/protocol';
 import { readTextFile, systemErrorText } from '../../shared/util/text-file';
 import { UserError } from '../../shared/util/user-error';
-import { isExecutable, which } from '../../shared/util/which';
+import { isExecutable } from '../../shared/util/which';
 
 export interface Program {
   command: JobCommand;
@@ -63,14 +63,7 @@ export function asProgram(path: string): Program | undefined {
   const hasRunner = !executable && isExecutable(join(dirname(path), RUNNER));
   const interpreter = executable ? [] : hasRunner ? [RUNNER] : interpreterOf(path);
   if (!interpreter) return;
-  // C's stdio would otherwise hold back what a program printed before it crashed or hung.
-  const lineBuffered = which('stdbuf') ? ['stdbuf', '-oL'] : [];
-  const argv = [
-    ...lineBuffered,
-    ...interpreter,
-    `./${basename(path)}`,
-    ...(hasRunner ? [] : argumentsFor(path)),
-  ];
+  const argv = [...interpreter, `./${basename(path)}`, ...(hasRunner ? [] : argumentsFor(path))];
   return {
     command: { type: 'program', folder: dirname(path), argv },
     timeout: timeoutFromSettings(dirname(path)),
