@@ -80,7 +80,7 @@ test('ktest/ksft prints what kselftest.h prints, under plain Node too', async ()
     code: 0,
     stdout: `TAP version 13
 1..4
-# 4 of them
+# | 4 of them
 # | not ok 1
 ok 1 first %231
 ok 2 second # SKIP unknown
