@@ -45,7 +45,7 @@ WorkRecord* OwnRecord() {
   return current_journal ? &RecordsIn(*current_journal).of[own_index] : nullptr;
 }
 
-// V8 and malloc make such calls at any moment.
+// V8 and malloc make such calls at any moment. The garbage collector asks for the process id.
 bool KillsMemoryCalls() {
   constexpr uint64_t kSomewhere = uint64_t(1) << 40, kChunk = 256 << 10, kWritable = PROT_READ | PROT_WRITE;
   for (const Call& call : std::initializer_list<Call>{
@@ -53,7 +53,8 @@ bool KillsMemoryCalls() {
            {SYS_mprotect, {kSomewhere, kChunk, kWritable}},
            {SYS_madvise, {kSomewhere, kChunk, MADV_DONTNEED}},
            {SYS_munmap, {kSomewhere, kChunk}},
-           {SYS_brk, {kSomewhere}}}) {
+           {SYS_brk, {kSomewhere}},
+           {SYS_getpid, {}}}) {
     if (FateOf(call) == Fate::kFatal) return true;
   }
   return false;

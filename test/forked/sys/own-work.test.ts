@@ -18,6 +18,8 @@ const SAYS = {
   fail_try_memcpy: provokedBy('tryMemcpy()'),
   fail_wait_until_blocked: provokedBy('waitUntilBlocked()'),
   fail_memory: provokedBy('getting memory for JavaScript'),
+  // Where V8 does not call getpid, nothing is killed.
+  fail_collector: /getting memory for JavaScript|exited normally/,
   fail_memory_in_strict_mode: provokedBy('running JavaScript in strict mode'),
   fail_memory_under_dispatch: provokedBy('getting memory for JavaScript'),
   fail_in_a_child: `in a child ${provokedBy('starting a thread')}`,

@@ -1,12 +1,18 @@
 // Signals that ktest's own system calls provoke. A case's name starts with the status that it must get.
 
 import { readFileSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { ASSERT_EQ, EXPECT_EQ, EXPECT_NE, log, test } from 'ktest';
 import * as sys from 'ktest/sys';
 import { filterCall, mapPage, newPipe, statusOf } from './support';
 
 const SIGSYS = { signal: 'SIGSYS' } as const;
 const killOn = (...numbers: number[]) => {
+  setFlagsFromString('--expose-gc');
+  // So that no collection, which calls getpid, is due in a case that allocates little.
+  runInNewContext('gc')({ type: 'minor' });
+  setFlagsFromString('--no-expose-gc');
   for (const number of numbers) filterCall(number, sys.SECCOMP_RET_KILL_PROCESS);
 };
 const addressSpace = () => Number.parseInt(readFileSync('/proc/self/statm', 'utf8'), 10) * sys.getpagesize();
@@ -56,6 +62,10 @@ test('fail_wait_until_blocked', SIGSYS, () => {
 });
 test('fail_memory', SIGSYS, () => {
   killOn(sys.SYS_mmap);
+  churn();
+});
+test('fail_collector', SIGSYS, () => {
+  killOn(sys.SYS_getpid);
   churn();
 });
 test('fail_memory_in_strict_mode', { signal: 'SIGKILL' }, () => {
