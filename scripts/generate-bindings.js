@@ -112,9 +112,6 @@ const byArchitecture: Record<string, () => Table> = { ${own.join(', ')} };
 const own = byArchitecture[process.arch]();
 
 module.exports = Object.assign(JSON.parse(\`{\${common[0]},\${own[0]}}\`), common[1], own[1], exports);
-
-// Never run. Node follows it to learn the names that an ES module may import, if it stands last.
-false && (module.exports = require('./names'));
 `;
 }
 
