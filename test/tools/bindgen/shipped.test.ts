@@ -49,7 +49,7 @@ function compilerFor(architecture) {
 function spellingIn(text, name) {
   const tagged = new RegExp(`\\b(struct|union) ${name}\\s*\\{`).exec(text);
   if (tagged) return `${tagged[1]} ${name}`;
-  return new RegExp(`^\\}[^;\\n]*\\b${name};`, 'm').test(text) ? name : undefined;
+  return new RegExp(`^(  )?\\}[^;\\n]*\\b${name};`, 'm').test(text) ? name : undefined;
 }
 
 /** C has no offsetof for a bit-field, so this sets all its bits and compares the bytes. */
@@ -152,7 +152,7 @@ test.for(Object.keys(compilers))(
         [...text.matchAll(/^#define (\w+) |^\s*(\w+)\s*(?:=|,|$)/gm)].map((m) => m[1] ?? m[2]),
       );
       const claims = [...pending].flatMap(([name, value]) => {
-        if (!new RegExp(only).test(name)) return [];
+        if (!new RegExp(only).test(name.replace(/^struct_/, ''))) return [];
         const found =
           typeof value === 'function' ? structClaims(text, value) : constantClaims(defined, name, value);
         if (found.length > 0) pending.delete(name);
