@@ -17,6 +17,8 @@ const KVM_SILENCE_SECONDS = 15;
 /** A kernel that stands at a breakpoint has not hung. */
 const DEBUGGER_SCALE = 1e6;
 
+const MOST_RACES = 2;
+
 /** How one boot differs from the recipe. */
 export interface Variation {
   kernelArgs?: string[];
@@ -31,6 +33,7 @@ export class Booter {
   release?: string;
   #accelerator: Accelerator;
   #mayFallBack: boolean;
+  #racesLost = 0;
 
   constructor(
     private readonly recipe: BootRecipe,
@@ -89,6 +92,7 @@ export class Booter {
       return guest;
     } catch (error) {
       await guest.stop();
+      if (this.#isRaceOfQemu(guest) && this.#racesLost++ < MOST_RACES) return this.boot(variation);
       if (!this.#isFaultOfKvm(error, guest)) throw error;
       this.#emulate();
       const emulated = await this.boot(variation);
@@ -113,6 +117,13 @@ export class Booter {
   #warnOfKvm(why: string): void {
     if (existsSync('/dev/kvm'))
       this.context.session.warn(`KVM does not work here, so the guest is emulated (${why})`);
+  }
+
+  /** QEMU's emulated CPUs can keep running code that another is patching. A kernel that is at fault dies again. */
+  #isRaceOfQemu({ console }: Guest): boolean {
+    const isRace = this.#accelerator === 'tcg' && /^(?:Oops: )?int3: /.test(console.firstReport ?? '');
+    if (isRace) this.context.session.warn(`the emulated guest died as it booted: ${console.firstReport}`);
+    return isRace;
   }
 
   #isFaultOfKvm(error: unknown, { console, qemu }: Guest): boolean {

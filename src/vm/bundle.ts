@@ -6,7 +6,7 @@ import { dirname, resolve } from 'node:path';
 import { ENTRY_POINTS, ownEntryPoint } from '../shared/loader/running-copy';
 import { isFile } from '../shared/util/files';
 import { type Entry, file } from './cpio';
-import { BUNDLE_LOADER, type BundleIndex, GUEST_FOLDER, withoutCertificates } from './protocol';
+import { BUNDLE_LOADER, type BundleIndex, GUEST_FOLDER } from './protocol';
 
 const AGENT = require.resolve('./agent/main');
 
@@ -23,11 +23,7 @@ function modulesFrom(entries: string[]): Map<string, Buffer> {
   return modules;
 }
 
-/** For `env`: settings, and then the command. */
-export const agentCommand = (node: string): string[] => [
-  ...Object.entries(withoutCertificates()).map((setting) => setting.join('=')),
-  ...[node, BUNDLE_LOADER, AGENT],
-];
+export const agentCommand = (node: string): string[] => [node, BUNDLE_LOADER, AGENT];
 
 export function bundleFiles(): Entry[] {
   const modules = modulesFrom([

@@ -15,15 +15,6 @@ export const BUNDLE_LOADER = `${GUEST_FOLDER}/bundled.cjs`;
 /** The first line of the bundle: where each module's code lies in the rest, by its path. */
 export type BundleIndex = Record<string, [from: number, to: number]>;
 
-/**
- * Given this variable, Node 20 parses every root certificate as it starts, which takes seconds under emulation.
- * The bundle's loader puts it back, for tests and their programs to see.
- */
-export function withoutCertificates(): Record<string, string> {
-  const { NODE_EXTRA_CA_CERTS: path } = process.env;
-  return path ? { NODE_EXTRA_CA_CERTS: '', KTEST_EXTRA_CA_CERTS: path } : {};
-}
-
 /** What the host's esbuild made of a file's text. */
 export type Transformed =
   { result: TransformResult } | { failure: Pick<TransformFailure, 'message' | 'errors'> };

@@ -167,17 +167,14 @@ test('rounds share a guest', async () => {
 });
 
 test("a guest compiles with the host's esbuild, and its tests keep their environment", async () => {
-  const guest = fakeGuest(
-    {
-      't.ts': `test('a', () => {
+  const guest = fakeGuest({
+    't.ts': `test('a', () => {
         const programs = fs.readdirSync('/proc/' + qemu + '/task').flatMap((task) => fs.readFileSync('/proc/' + qemu + '/task/' + task + '/children', 'utf8').match(/\\d+/g) ?? []);
         const compiles = programs.some((pid) => fs.readFileSync('/proc/' + pid + '/comm', 'utf8').includes('esbuild'));
-        skip([programs.length > 0, compiles, process.argv.length, process.env.NODE_EXTRA_CA_CERTS, process.env.KTEST_EXTRA_CA_CERTS].join());
+        skip([programs.length > 0, compiles, process.argv.length].join());
       });`,
-    },
-    { NODE_EXTRA_CA_CERTS: '/dev/null' },
-  );
-  expect((await guest.run()).verdicts).toEqual(['skip true,false,2,/dev/null,']);
+  });
+  expect((await guest.run()).verdicts).toEqual(['skip true,false,2']);
 });
 
 test.each([

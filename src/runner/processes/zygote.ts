@@ -35,7 +35,7 @@ function environment(): NodeJS.ProcessEnv {
 
 export class Zygote {
   /** A guest starts it through a script of its own, which gets the entry point as its first argument. */
-  inGuest?: { script: string; environment: NodeJS.ProcessEnv };
+  inGuest?: { script: string };
   #forker?: Forker;
   #child!: ChildProcess;
   #exited!: Promise<unknown>;
@@ -83,7 +83,7 @@ export class Zygote {
         process.execPath,
         [...nodeFlags(), ...(inGuest ? [inGuest.script, entry, '--in-guest'] : [entry])],
         {
-          env: { ...environment(), ...inGuest?.environment },
+          env: environment(),
           stdio: ['ignore', 'ignore', 'inherit', fd],
           // In a session of its own it survives a signal to ktest's process group, and can clear up.
           detached: true,

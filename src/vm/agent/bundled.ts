@@ -50,8 +50,5 @@ function load(path: string): unknown {
   return module.exports;
 }
 
-const { KTEST_EXTRA_CA_CERTS: certificates } = process.env;
-if (certificates) process.env.NODE_EXTRA_CA_CERTS = certificates;
-delete process.env.KTEST_EXTRA_CA_CERTS;
 process.argv.splice(1, 1);
 load(process.argv[1]);

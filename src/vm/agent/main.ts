@@ -2,10 +2,9 @@
 // ready at once.
 
 import { Zygote } from '../../runner/processes/zygote';
-import { withoutCertificates } from '../protocol';
 
 const zygote = new Zygote();
 const bundleLoader = require.main?.filename as string;
-zygote.inGuest = { script: bundleLoader, environment: withoutCertificates() };
+zygote.inGuest = { script: bundleLoader };
 zygote.start();
 (require('./serve') as typeof import('./serve')).serve(zygote);
