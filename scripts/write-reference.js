@@ -6,4 +6,4 @@ const { referencePage } = require('../dist/cli/help');
 const { configSchema } = require('../dist/cli/flags/schema');
 
 writeFileSync(join(__dirname, '../docs/config.schema.json'), configSchema());
-writeFileSync(join(__dirname, '../docs/flags.md'), referencePage());
+writeFileSync(join(__dirname, '../docs/reference/flags.md'), referencePage());

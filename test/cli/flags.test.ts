@@ -9,7 +9,7 @@ const { referencePage } = createRequire(__filename)('../../dist/cli/help');
 const ONE = source("test('pipes', () => {});");
 
 test("the manual's page of flags is up to date (npm run format)", () => {
-  expect(readFileSync(`${root}/docs/flags.md`, 'utf8')).toBe(referencePage());
+  expect(readFileSync(`${root}/docs/reference/flags.md`, 'utf8')).toBe(referencePage());
 });
 
 test('ktest help is --help, and ktest run is a run', async () => {

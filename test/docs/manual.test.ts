@@ -2,10 +2,16 @@ import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { load } from 'js-yaml';
 import { expect, test } from 'vitest';
+import { COMPILER_OPTIONS } from '../../src/tools/typecheck';
 import { ktest, root, run, scratch } from '../support/cli';
 import { results } from '../support/results';
 
-const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)];
+const pages = [
+  'README.md',
+  ...readdirSync(join(root, 'docs'), { recursive: true })
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 const read = (page) => readFileSync(join(root, page), 'utf8');
 
 function blocks(language) {
@@ -20,11 +26,11 @@ function blocks(language) {
   );
 }
 
-/** A project that is set up as the manual says. */
+/** A project that is set up as `ktest init` does it. */
 function project(samples) {
   const cwd = scratch({
     ...Object.fromEntries(samples.map(({ name, code }) => [`${name}.ts`, code])),
-    'tsconfig.json': /```json\n(.*?)```/s.exec(read('docs/installing.md'))[1],
+    'tsconfig.json': JSON.stringify({ compilerOptions: COMPILER_OPTIONS }),
     'node_modules/.keep': '',
   });
   symlinkSync(root, join(cwd, 'node_modules/ktest'));

@@ -58,7 +58,9 @@ test('the tarball works with no compiler and no scripts, and builds where its ad
   );
 
   const installed = join(cwd, 'node_modules/ktest');
-  const [, promised] = /glibc 2\.(\d+)/.exec(readFileSync(join(installed, 'docs/installing.md'), 'utf8'));
+  const [, promised] = /glibc 2\.(\d+)/.exec(
+    readFileSync(join(installed, 'docs/guides/installing.md'), 'utf8'),
+  );
   for (const { node } of ARCHITECTURES.filter(
     (arch) => !isForeign(arch) || crossCompiler(arch) || process.env.CI,
   )) {

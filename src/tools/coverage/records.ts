@@ -1,4 +1,4 @@
-// `cases.jsonl`: the lines that each case reached. docs/coverage.md describes the format.
+// `cases.jsonl`: the lines that each case reached. docs/guides/coverage.md describes the format.
 
 import { isRecord } from '../../shared/util/is-record';
 import { readTextFile } from '../../shared/util/text-file';

@@ -15,7 +15,7 @@ const EVERYDAY = `SMP NR_CPUS=64 HIGH_RES_TIMERS MODULES MODULE_UNLOAD INET UNIX
 const REPORTS = `BUG DEBUG_BUGVERBOSE KALLSYMS STACKTRACE PRINTK_TIME DEBUG_KERNEL DEBUG_FS
   DEBUG_INFO DEBUG_INFO_DWARF_TOOLCHAIN_DEFAULT DEBUG_INFO_REDUCED`;
 
-/** EXPERT lets the unnamed options be off, which halves the build. */
+/** EXPERT lets the unnamed options be off. */
 const SMALL = 'EXPERT CC_OPTIMIZE_FOR_SIZE';
 
 /** A name alone means `=y`. An option that a tree does not have is passed over. */

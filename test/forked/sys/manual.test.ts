@@ -7,9 +7,8 @@ import { root, scratch } from '../../support/cli';
 import { results } from '../../support/results';
 
 test.each([
-  ['sys', ['pidfd', 'dies', 'survives', 'loopback_has_an_mtu', 'libc']],
-  ['concurrency', ['new_session', 'futex_wakes', 'double_close']],
-  ['signals', ['handler']],
+  ['reference/sys', ['pidfd', 'dies', 'survives', 'loopback_has_an_mtu', 'libc']],
+  ['guides/concurrency', ['new_session', 'futex_wakes', 'double_close', 'handler']],
 ])('docs/%s.md', async (page, names) => {
   const blocks = readFileSync(join(root, `docs/${page}.md`), 'utf8').matchAll(/^```ts\n(.*?)^```/gms);
   const files = Object.fromEntries([...blocks].map(([, code], index) => [`${index}.ts`, code]));

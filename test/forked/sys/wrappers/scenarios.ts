@@ -42,7 +42,7 @@ export const scenarios = lines
     return { text, setup, kind, call, name, seen: seen?.split('; ') ?? [], differing };
   });
 
-export const manual = readFileSync(join(root, 'docs/sys.md'), 'utf8');
+export const manual = readFileSync(join(root, 'docs/reference/sys.md'), 'utf8');
 export const namesIn = (text) => [...text.matchAll(/`(\w+)`/g)].map(([, name]) => name);
 export const section = (heading) => manual.split(`\n## ${heading}\n`)[1].split('\n## ')[0];
 
