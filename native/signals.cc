@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
+#include <unistd.h>
 
 #include <cstring>
 
@@ -61,7 +62,8 @@ bool libc_knows_tid = true;
 // Without a system call where possible, since a filter or a tracer would see it. The id of a thread's clock
 // is the complement of the thread's own, above three bits of flags.
 pid_t OwnTid() {
-  if (!libc_knows_tid && !IsForbidden({SYS_gettid, {}})) return Invoke({SYS_gettid, {}});
+  // Through libc, whose code a test of user dispatch exempts so that handlers can return.
+  if (!libc_knows_tid && !IsForbidden({SYS_gettid, {}})) return syscall(SYS_gettid);
   clockid_t clock = -1;
   pthread_getcpuclockid(pthread_self(), &clock);
   return ~(clock >> 3);

@@ -80,6 +80,7 @@ test('a need that cannot be met is a skip that says why, and costs no second bui
 test('the command that reruns a case keeps the options that a flag has turned on', async () => {
   const kernel = fakeTree({ 't.ts': IS_GOOD });
   kernel.edit('bug');
+  kernel.env.FAKE_KUNIT = JSON.stringify({ '': { suite: ['passes'] } });
   const { byName } = await kernel.run('t.ts', '--kunit');
   expect(byName['global.good'].rerun).toContain(
     '--kconfig-add=CONFIG_KUNIT --kconfig-add=CONFIG_KUNIT_ALL_TESTS',

@@ -62,7 +62,7 @@ test.each([
   [['json=out', 'tap=link'], 'two reporters cannot both write link'],
   [['json', 'tap'], 'only one reporter can write to standard output'],
   [['json', 'tap=/dev/stdout'], 'only one reporter can write to standard output'],
-  [['json=out', 'xml'], "unknown reporter 'xml': choose from tap, ktap, pretty, json"],
+  [['json=out', 'xml'], "unknown reporter 'xml': choose from tap, ktap, pretty, failures, json"],
 ])('%j is refused before anything runs', async (specs, message) => {
   const cwd = scratch({ 'dir/file': '' });
   symlinkSync('out', join(cwd, 'link'));

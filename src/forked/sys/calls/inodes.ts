@@ -3,7 +3,7 @@
 import C = require('../generated');
 
 import { memoryAt } from '../address';
-import { type IntLike, input, int, isNull, long, output, refuse } from '../arguments';
+import { type IntLike, input, int, long, output, refuse } from '../arguments';
 import { call } from '../call';
 import { fail, lastCall, setErrno } from '../errno';
 import { callLibc } from '../libc';
@@ -225,7 +225,6 @@ export function umask(mask: IntLike): number {
  */
 export function utimensat(dirfd: IntLike, path: Pointer, times: Word, flags: IntLike): number {
   const pair = input(times, 'times', 2 * C.timespec.size);
-  if (isNull(path)) return fail(C.EINVAL);
   return call(C.SYS_utimensat, int(dirfd, 'dirfd'), input(path, 'path'), pair, int(flags, 'flags'));
 }
 
