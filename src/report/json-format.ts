@@ -152,10 +152,3 @@ export class JsonResultsReader {
     }
   }
 }
-
-export function parseJsonResults(text: string, source: string): JsonResults {
-  const cases: JsonCase[] = [];
-  const reader = new JsonResultsReader(source, { onCase: (result) => cases.push(result) });
-  reader.write(text);
-  return { ...reader.end(), cases };
-}

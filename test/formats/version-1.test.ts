@@ -13,9 +13,9 @@ import {
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { parseCommandLine } from '../../src/cli/flags/parse';
-import { parseJsonResults } from '../../src/report/json-format';
 import { device, machine } from '../shared/devices/support';
 import { ktest, root, run, scratch } from '../support/cli';
+import { parseJsonResults } from '../support/json-results';
 import { results } from '../support/results';
 
 // Some flags have no effect on a list, and say so.

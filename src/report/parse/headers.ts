@@ -7,7 +7,7 @@ import type { Tree } from './tree';
 import type { Verdicts } from './verdicts';
 
 const SUBTEST = /^Subtest(?::(.*))?$/s;
-const PROGRAM = /^selftests: \S+: \S+$/;
+const PROGRAM = /^selftests: \S+: \S+\s*$/;
 const METADATA = /^#:(\w+):(.*)$/s;
 const HARNESS_RUN = /^RUN {11}(.*) \.\.\.$/s;
 const HARNESS_VERDICT = /^(?:OK|FAIL) {2}/;
@@ -95,7 +95,7 @@ export class Headers {
     const { top } = this.tree;
     // Deeper in, or while a program runs, it is that program's output.
     if (top && top.column !== line.markColumn) return false;
-    this.tree.openProgram(body, line.markColumn, line.marks - 1);
+    this.tree.openProgram(body.trimEnd(), line.markColumn, line.marks - 1);
     return true;
   }
 

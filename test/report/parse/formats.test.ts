@@ -240,3 +240,9 @@ test.each(['', '  ', '# ', '# # '])('quoted lines behind %j are only text', (out
     { status: 'pass', log: quoted.join('\n') },
   ]);
 });
+
+test("a space after a program's header changes nothing", () => {
+  const log = ['1..1', '# selftests: net: tun', '# ok 1 attach', 'ok 1 selftests: net: tun'];
+  const read = (end) => parse(log.map((line) => `${line}${end}\n`).join(''));
+  expect(read(' ')).toEqual(read(''));
+});

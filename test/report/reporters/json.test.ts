@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseJsonResults } from '../../../src/report/json-format';
 import { create } from '../../../src/report/reporters/json';
+import { parseJsonResults } from '../../support/json-results';
 import { forAnyRun, render, resultsOf, sample } from './support';
 
 // This file stands for those that users have stored: never change it.

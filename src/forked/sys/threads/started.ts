@@ -25,6 +25,8 @@ const GLANCE_MS = 10;
 const STARTING_GLANCE_MS = 200;
 /** After this long, the log says why the case does not end. */
 const QUIET_SECONDS = 1;
+/** How long a thread that may just have failed gets to say why. */
+const REPORTING_SECONDS = 1;
 /** How long a thread that has exited may take to go, where /proc does not say why it stays. */
 const LINGER_SECONDS = 2;
 
@@ -212,6 +214,11 @@ export class Started {
       }
       return hasFailedOrSkipped() || this.#isGone();
     });
+    // A failure is counted before its text is written, and ending now could lose the text.
+    if (context.failures === 0 && !context.skipped) {
+      const deadline = uptime() + REPORTING_SECONDS;
+      pollUntil(() => this.#isGone() || uptime() > deadline);
+    }
     this.#endOwnWork();
     if (this.#state <= State.Running && !hasFailedOrSkipped()) this.#recordDeath();
   }
