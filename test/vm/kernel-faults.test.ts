@@ -61,6 +61,6 @@ test('a kernel without its modules or its config says what sharing files needs',
   const run = await ktest(['--kernel', 'image', '--modules', 'none', 't.ts'], { cwd });
   expect(run.code).toBe(1);
   expect(run.stderr).toMatch(
-    /^ktest: the guest did not boot: cannot share the host's files: enable .*CONFIG_9P_FS/,
+    /^ktest: the guest did not boot: cannot share the host's files: enable .*CONFIG_9P_FS/m,
   );
 });
