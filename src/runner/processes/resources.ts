@@ -4,7 +4,7 @@ import { availableParallelism, freemem } from 'node:os';
 import { getSystemErrorName } from 'node:util';
 import { readIfPossible } from '../../shared/util/files';
 
-const MOST_KEPT_BYTES = 150e6;
+const MOST_KEPT_BYTES = 130e6;
 /** Below this, a process that is forked ahead could take the place of one that is needed. */
 const AMPLE_PROCESSES = 256;
 
