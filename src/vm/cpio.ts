@@ -27,7 +27,7 @@ const padded = (bytes: Buffer): Buffer[] => [bytes, Buffer.alloc(-bytes.length &
 export function cpio(entries: Entry[]): Buffer {
   const members = [...entries, { name: 'TRAILER!!!', mode: 0 }].flatMap(
     ({ name, mode, data = '', device = [0, 0] }: Entry, index) => {
-      const body = Buffer.from(data);
+      const body = typeof data === 'string' ? Buffer.from(data) : data;
       const nameSize = Buffer.byteLength(name) + 1;
       const fields = [index + 1, mode, 0, 0, 1, 0, body.length, 0, 0, ...device, nameSize, 0];
       const header = `070701${fields.map((field) => field.toString(16).padStart(8, '0')).join('')}${name}\0`;

@@ -178,11 +178,11 @@ export async function buildInitramfs(
     ),
   );
   const own = GUEST_FOLDER.slice(1);
-  return cpio([
+  // Made while the modules are being unpacked.
+  const entries: Entry[] = [
     ...['dev', 'run', own, `${own}/bin`, `${own}/modules`].map(folder),
     { name: 'dev/console', mode: constants.S_IFCHR | 0o600, device: [5, 1] },
     file('init', firstStage(paths.map(moduleName))),
-    ...(await Promise.all(modules)),
     file(`${own}/busybox`, readFileSync(extras.own?.busybox ?? busybox)),
     file(`${own}/init`, secondStage(kernel, extras)),
     ...linkEntries('links', linksOver(kernel, extras)),
@@ -192,5 +192,6 @@ export async function buildInitramfs(
     file(`${own}/bin/modprobe`, MODPROBE),
     ...(kernel.config ? [file(`${own}/config`, readFileSync(kernel.config))] : []),
     ...Object.entries(catalogue.tables()).map(([name, text]) => file(`${own}/modules/${name}`, text)),
-  ]);
+  ];
+  return cpio([...entries, ...(await Promise.all(modules))]);
 }

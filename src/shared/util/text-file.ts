@@ -36,7 +36,7 @@ export function readUserFile(path: string, limit = LARGEST_FILE): Buffer {
     for (let total = 0, next = fstatSync(fd).size; total + next <= limit; next = 0) {
       const chunk = Buffer.allocUnsafe(next || 65536);
       const count = readSync(fd, chunk);
-      if (count === 0) return Buffer.concat(chunks);
+      if (count === 0) return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
       chunks.push(count < chunk.length ? Buffer.from(chunk.subarray(0, count)) : chunk);
       total += count;
     }

@@ -58,14 +58,7 @@ export class ModuleCatalogue {
 
   /** The files of these modules, each after all that it depends on. */
   loadOrder(names: string[]): string[] {
-    const seen = new Set<string>();
-    const visit = (name: string): string[] => {
-      const module = this.#modules.get(name);
-      if (!module || seen.has(name)) return [];
-      seen.add(name);
-      return [...module.depends.flatMap(visit), module.path];
-    };
-    return names.map(canonical).flatMap(visit);
+    return [...this.#withDependencies(names.map(canonical)).values()].map(({ path }) => path);
   }
 
   /** What the guest's modprobe reads: `NAME PATH`, `NAME DEPENDENCY...` and `PATTERN NAME...`. */
@@ -73,16 +66,29 @@ export class ModuleCatalogue {
     const lines = (rows: string[][]) => rows.map((row) => `${row.join(' ')}\n`).join('');
     const providers = (wanted: string) => (this.has(wanted) ? [wanted] : (this.#aliases.get(wanted) ?? []));
     const needs = (name: string) => {
-      const soft = this.loadOrder([name]).flatMap(
-        (path) => this.#modules.get(moduleName(path))?.softDepends ?? [],
-      );
-      const order = this.loadOrder([...soft.map(canonical).flatMap(providers), name]).map(moduleName);
-      return order.filter((each) => each !== name);
+      const soft = [...this.#withDependencies([name]).values()].flatMap(({ softDepends }) => softDepends);
+      const all = this.#withDependencies([...soft.map(canonical).flatMap(providers), name]);
+      return [...all.keys()].filter((each) => each !== name);
     };
     return {
       paths: lines([...this.#modules].map(([name, { path }]) => [name, path])),
       needs: lines([...this.#modules.keys()].map((name) => [name, ...needs(name)])),
       aliases: lines([...this.#aliases].map(([alias, names]) => [alias, ...new Set(names)])),
     };
+  }
+
+  /** By name, in the order of loading. */
+  #withDependencies(names: string[]): Map<string, ModuleInfo> {
+    const seen = new Set<string>();
+    const ordered = new Map<string, ModuleInfo>();
+    const visit = (name: string): void => {
+      const module = this.#modules.get(name);
+      if (!module || seen.has(name)) return;
+      seen.add(name);
+      module.depends.forEach(visit);
+      ordered.set(name, module);
+    };
+    names.forEach(visit);
+    return ordered;
   }
 }
