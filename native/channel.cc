@@ -69,7 +69,11 @@ Napi::Value JsSendFrame(const Napi::CallbackInfo& info) {
 
 Napi::Value JsReceiveFrame(const Napi::CallbackInfo& info) {
   auto frame = ReceiveFrame(IntArgument(info, 0));
-  return frame ? FrameToJs(info.Env(), *frame) : info.Env().Undefined();
+  if (!frame) return info.Env().Undefined();
+  auto object = Napi::Object::New(info.Env());
+  object["text"] = frame->payload;
+  object["fd"] = frame->fd;
+  return object;
 }
 
 }  // namespace
@@ -101,13 +105,6 @@ std::optional<Frame> ReceiveFrame(int socket) {
   Frame frame{header.type, std::string(header.length, '\0'), fd};
   if (!ReceiveAll(socket, frame.payload.data(), header.length, &frame.fd)) return {};
   return frame;
-}
-
-Napi::Object FrameToJs(Napi::Env env, const Frame& frame) {
-  auto object = Napi::Object::New(env);
-  object["text"] = frame.payload;
-  object["fd"] = frame.fd;
-  return object;
 }
 
 void ExportChannel(Napi::Object exports) {

@@ -38,6 +38,4 @@ bool SendFrame(int socket, const Frame& frame);
 // Blocks. Empty when the peer is gone.
 std::optional<Frame> ReceiveFrame(int socket);
 
-Napi::Object FrameToJs(Napi::Env env, const Frame& frame);
-
 }  // namespace ktest

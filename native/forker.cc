@@ -23,6 +23,9 @@ std::set<int> known_children;
 
 Footprint at_start;
 
+// A job gets these one by one: making an object of them would have every case fault in much of V8.
+int start_fd = -1, command_fd = -1;
+
 Napi::Value JsForkSupervisor(const Napi::CallbackInfo& info) {
   int channel = IntArgument(info, 0);
   HoldProc();
@@ -36,10 +39,8 @@ Napi::Value JsForkSupervisor(const Napi::CallbackInfo& info) {
   if (pid == 0) {
     close(IntArgument(info, 1));
     if (current_journal) std::exchange(current_journal, nullptr)->Destroy();
-    int start_fd = Supervise(channel, LoopOf(info.Env()), mask);
-    auto job = Napi::Object::New(info.Env());
-    job["startFd"] = start_fd;
-    return job;
+    start_fd = Supervise(channel, LoopOf(info.Env()), mask);
+    return Napi::Number::New(info.Env(), 0);
   }
   int fork_errno = errno;
   pthread_sigmask(SIG_SETMASK, &mask, nullptr);
@@ -70,17 +71,21 @@ void JsKillDescendants(const Napi::CallbackInfo&) {
 }
 
 Napi::Value JsAwaitCommand(const Napi::CallbackInfo& info) {
-  int start_fd = IntArgument(info, 0);
   auto command = ReceiveFrame(start_fd);
   if (!command) _exit(1);
   close(start_fd);
+  command_fd = command->fd;
   // Only a job with a channel goes on to fork supervisors.
   if (command->fd >= 0) at_start = OwnFootprint();
   if (command->fd < 0) {
     ReleaseProc();
     StopCompactingHeap();
   }
-  return FrameToJs(info.Env(), *command);
+  return Napi::String::New(info.Env(), command->payload);
+}
+
+Napi::Value JsCommandDescriptor(const Napi::CallbackInfo& info) {
+  return Napi::Number::New(info.Env(), command_fd);
 }
 
 Napi::Value JsGrowth(const Napi::CallbackInfo& info) {
@@ -100,6 +105,7 @@ void ExportForker(Napi::Object exports) {
   Export(exports, "killDescendants", JsKillDescendants);
   Export(exports, "growth", JsGrowth);
   Export(exports, "awaitCommand", JsAwaitCommand);
+  Export(exports, "commandDescriptor", JsCommandDescriptor);
 }
 
 }  // namespace ktest

@@ -40,10 +40,12 @@ interface Addon {
   /** Blocks. Undefined when the peer is gone. */
   receiveFrame(socket: number): ReceivedFrame | undefined;
 
-  /** Returns the supervisor's id or minus the error number here, and returns again in every job that the supervisor forks. */
-  forkSupervisor(channel: number, ownChannel: number): number | { startFd: number };
+  /** Returns the supervisor's id or minus the error number here, and 0 in every job that the supervisor forks. */
+  forkSupervisor(channel: number, ownChannel: number): number;
   /** In a job: blocks until it is told what to do. */
-  awaitCommand(startFd: number): ReceivedFrame;
+  awaitCommand(): string;
+  /** The one that came with the command, or -1. */
+  commandDescriptor(): number;
   /** Waits for a supervisor to end. A lost one is killed, with the orphans it left. */
   reapSupervisor(pid: number, lost: boolean): void;
   killDescendants(): void;

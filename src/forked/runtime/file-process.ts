@@ -57,9 +57,8 @@ export function* serveFile({ path, seconds, compiled }: FileCommand, channel: nu
   const value: Loaded = { cases: declared, bytes: isAtRest() ? native.growth() : undefined };
   send(channel, { type: 'reply', value });
 
-  const startFd = yield* serve(channel, ({ type, index }) => runSuiteHook(type, cases[index]));
+  const command = yield* serve(channel, ({ type, index }) => runSuiteHook(type, cases[index]));
   compileWith(compileHere);
-  const command: JobCommand = JSON.parse(native.awaitCommand(startFd).text);
   if (command.type === 'case') {
     yield* runCase(cases[command.index], declared[command.index], command);
   } else if (command.type === 'teardownParent') {

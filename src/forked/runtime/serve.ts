@@ -1,7 +1,7 @@
 // The request loop of a process that forks supervisors: the zygote, or a file process.
 
 import { FrameType, native, type ReceivedFrame } from '../../shared/addon';
-import type { Report, Request } from '../../shared/protocol';
+import type { JobCommand, Report, Request } from '../../shared/protocol';
 import { afterFork } from './identity';
 import type { Steps } from './steps';
 
@@ -19,22 +19,18 @@ export function receive(channel: number): ReceivedFrame {
   return native.exit(0);
 }
 
-/** Returns only in a job that one of the supervisors forked, with the socket on which its command will come. */
-export function* serve(channel: number, runHook?: (request: HookRequest) => Steps): Steps<number> {
+/** Returns only in a job that one of the supervisors forked, with its command. */
+export function* serve(channel: number, runHook?: (request: HookRequest) => Steps): Steps<JobCommand> {
   for (;;) {
     const { text, fd } = receive(channel);
     const request: Request = JSON.parse(text);
     let value: unknown;
     switch (request.type) {
-      case 'forkSupervisor': {
-        const forked = native.forkSupervisor(fd, channel);
-        if (typeof forked === 'object') {
-          afterFork();
-          return forked.startFd;
-        }
-        value = forked;
-        break;
-      }
+      case 'forkSupervisor':
+        value = native.forkSupervisor(fd, channel);
+        if (value !== 0) break;
+        afterFork();
+        return JSON.parse(native.awaitCommand());
       case 'preloadSys':
         require('../sys');
         break;

@@ -2,7 +2,6 @@
 
 import { native } from '../../shared/addon';
 import { addonPath } from '../../shared/binaries';
-import type { JobCommand } from '../../shared/protocol';
 import { becomeProgram } from './become-program';
 import { serveFile } from './file-process';
 import { prepareProcess } from './prepare';
@@ -19,10 +18,8 @@ function* zygote(): Steps {
   // An emulator would translate the copy all over again.
   if (!isInGuest) native.moveCodeToHugePages();
   send(CHANNEL, { type: 'reply' });
-  const startFd = yield* serve(CHANNEL);
-  const { text, fd } = native.awaitCommand(startFd);
-  const command: JobCommand = JSON.parse(text);
-  if (command.type === 'file') yield* serveFile(command, fd);
+  const command = yield* serve(CHANNEL);
+  if (command.type === 'file') yield* serveFile(command, native.commandDescriptor());
   else if ('argv' in command) yield* becomeProgram(command);
 }
 
