@@ -24,6 +24,10 @@ void JsResetSignals(const Napi::CallbackInfo&) {
   pthread_sigmask(SIG_SETMASK, &none, nullptr);
 }
 
+void JsStartSession(const Napi::CallbackInfo&) {
+  setsid();
+}
+
 // Node's own exit joins threads that a fork does not have.
 void JsExit(const Napi::CallbackInfo& info) {
   TestCall asked({SYS_exit_group, {uint64_t(IntArgument(info, 0))}});
@@ -74,6 +78,7 @@ Napi::Value JsIsReadable(const Napi::CallbackInfo& info) {
 
 void ExportProcess(Napi::Object exports) {
   Export(exports, "resetSignals", JsResetSignals);
+  Export(exports, "startSession", JsStartSession);
   Export(exports, "exit", JsExit);
   Export(exports, "identify", JsIdentify);
   Export(exports, "execute", JsExecute);

@@ -30,12 +30,13 @@ test('src holds only the known folders', () => {
   expect(readdirSync(src).sort()).toEqual(Object.keys(MAY_IMPORT).sort());
 });
 
-test('imports point one way, and only --no-fork reaches both sides', () => {
+test('imports point one way, and only --no-fork and the fork that a guest begins with reach both sides', () => {
   const upwards = imports.filter(
     ({ file, target }) => ![folderOf(file), ...MAY_IMPORT[folderOf(file)]].includes(folderOf(target)),
   );
   expect([...new Set(upwards.map(({ file, target }) => `${file} -> ${folderOf(target)}`))]).toEqual([
     'cli/no-fork.ts -> forked',
+    'vm/agent/main.ts -> forked',
   ]);
 });
 

@@ -35,7 +35,7 @@ export function thisMachine(session: Session, settings: MachineSettings) {
     session,
     settings,
     kernel,
-    machine: new Machine(settings.kconfig, Boolean(session.zygote.inGuest)),
+    machine: new Machine(settings.kconfig, session.zygote.inGuest),
   };
   async function execute(account: Account): Promise<void> {
     kernel.warnOfBlindness(session.warn);

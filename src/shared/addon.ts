@@ -83,6 +83,7 @@ interface Addon {
   retireHelperThreads(): void;
   moveCodeToHugePages(): void;
   resetSignals(): void;
+  startSession(): void;
   /** Fills `seed` with random bits and returns the process id. */
   identify(seed: Uint32Array): number;
   exit(code: number): never;
@@ -106,6 +107,8 @@ interface Addon {
 
 function load(): Addon {
   const path = addonPath();
+  // That was for this process alone. See native/compact_heap.h.
+  if (process.env.LD_PRELOAD === path) delete process.env.LD_PRELOAD;
   let cause = `there is no prebuilt one for ${process.platform}-${process.arch}`;
   try {
     if (path) return require(path);

@@ -34,10 +34,10 @@ export function architectureOfFile(path: string): string | undefined {
 export const prebuiltAddon = (arch: string): string =>
   join(packageRoot, 'npm', `linux-${arch}-gnu`, `ktest.linux-${arch}-gnu.node`);
 
-/** The best that there is for this process's architecture. */
-export function addonPath(): string | undefined {
-  const own = Object.values(ELF_MACHINES).includes(process.arch) ? process.arch : 'other';
-  return [join(packageRoot, 'build/Release/ktest.node'), prebuiltAddon(process.arch), GUEST_ADDON].find(
+/** The best that there is for an architecture. */
+export function addonPath(arch: string = process.arch): string | undefined {
+  const own = Object.values(ELF_MACHINES).includes(arch) ? arch : 'other';
+  return [join(packageRoot, 'build/Release/ktest.node'), prebuiltAddon(arch), GUEST_ADDON].find(
     (path) => architectureOfFile(path) === own,
   );
 }

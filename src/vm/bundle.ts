@@ -1,10 +1,13 @@
-// Packs the modules that a guest's two Nodes load, for agent/bundled.ts. It is made from the files of this very copy
+// Packs the modules that a guest's agent and zygote load, for agent/bundled.ts. It is made from the files of this very copy
 // of ktest at each run, so it cannot be stale.
 
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { nodeFlags, zygoteVariables } from '../runner/processes/zygote';
+import { addonPath, GUEST_ADDON } from '../shared/binaries';
 import { ENTRY_POINTS, ownEntryPoint } from '../shared/loader/running-copy';
 import { isFile } from '../shared/util/files';
+import type { Architecture } from './architecture';
 import { type Entry, file } from './cpio';
 import { BUNDLE_LOADER, type BundleIndex, GUEST_FOLDER } from './protocol';
 
@@ -23,7 +26,14 @@ function modulesFrom(entries: string[]): Map<string, Buffer> {
   return modules;
 }
 
-export const agentCommand = (node: string): string[] => [node, BUNDLE_LOADER, AGENT];
+/** As `env` takes it. The agent's Node is started as a zygote's is, since it forks one. */
+export function agentCommand(node: string, arch: Architecture): string[] {
+  const variables = zygoteVariables(addonPath(arch.node) ?? GUEST_ADDON);
+  // Another machine's Node cannot be asked.
+  const flags =
+    node === process.execPath ? nodeFlags() : nodeFlags((flag) => readFileSync(node).includes(flag));
+  return [...Object.entries(variables).map((pair) => pair.join('=')), node, ...flags, BUNDLE_LOADER, AGENT];
+}
 
 export function bundleFiles(): Entry[] {
   const modules = modulesFrom([

@@ -135,7 +135,7 @@ port=\${port%/name}
 cd ${shellWord(process.cwd())} || fail "the guest cannot see the working directory"
 ulimit -n 1048576
 ${extras.shell ? shellStart(extras) : ''}
-${withEnvironment(extras, ...agentCommand(nodeOf(extras)))} /dev/\${port##*/} </dev/null
+${withEnvironment(extras, ...agentCommand(nodeOf(extras), kernel.arch))} /dev/\${port##*/} </dev/null
 fail "ktest's own process in the guest ended with status $?"
 `;
 

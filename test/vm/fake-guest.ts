@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { NODE_ENVIRONMENT, nodeFlags } from '../../dist/runner/processes/zygote';
 import { ktest, scratch, startKtest } from '../support/cli';
 import { results, source, strictTap } from '../support/results';
 import { moduleFile } from './module-files';
@@ -15,7 +16,7 @@ const HELPERS = `const qemu = Number(process.env.FAKE_PID), boot = Number(proces
 
 /** `modules` are more files for its folder of them. */
 export function fakeGuest(bodies, env = {}, modules = {}) {
-  const script = `#!/bin/sh\nexec '${process.execPath}' '${join(__dirname, 'fake-qemu.cjs')}' "$@"\n`;
+  const script = `#!/bin/sh\nexec '${process.execPath}' ${nodeFlags().join(' ')} '${join(__dirname, 'fake-qemu.cjs')}' "$@"\n`;
   const module = moduleFile();
   const folder = scratch({
     'qemu-system-x86_64': script,
@@ -36,7 +37,13 @@ export function fakeGuest(bodies, env = {}, modules = {}) {
   ];
   const options = {
     cwd,
-    env: { PATH: `${folder}:${process.env.PATH}`, FAKE_FOLDER: folder, TMPDIR: scratch(), ...env },
+    env: {
+      PATH: `${folder}:${process.env.PATH}`,
+      FAKE_FOLDER: folder,
+      TMPDIR: scratch(),
+      ...NODE_ENVIRONMENT,
+      ...env,
+    },
   };
   const words = (args) => [...flags, ...args, ...Object.keys(bodies)];
   const boots = () =>

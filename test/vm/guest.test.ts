@@ -33,6 +33,13 @@ const CASES = `
     EXPECT_EQ(true, read('/proc/cmdline').includes('a.b="c, d"'));
     EXPECT_EQ('x,y z\\n', read('/sys/class/dmi/id/product_name'));
   });
+  test('runtime', () => {
+    EXPECT_EQ(undefined, process.env.LD_PRELOAD);
+    EXPECT_EQ(1, fs.readdirSync('/proc/self/task').length);
+    EXPECT_EQ('/dev/null', fs.readlinkSync('/proc/self/fd/0'));
+    const open = fs.readdirSync('/proc/self/fd').map((fd) => '/proc/self/fd/' + fd).filter(fs.existsSync);
+    EXPECT_EQ('', open.map((path) => fs.readlinkSync(path)).filter((name) => /socket|vport/.test(name)).join());
+  });
   test('needs', { requires: { root: true, kernel: '=6.12', kconfig: ['9P_FS=m'], modules: ['snd-dummy'] } }, () => {});
   test('unmet', { requires: { kconfig: ['9P_FS=n'] } }, () => {});
   if (fs.existsSync('/dev/snd/controlC0')) test('card', () => EXPECT_EQ('Own', shell('cat /proc/asound/card0/id')));
@@ -84,7 +91,7 @@ test('a guest has what tests expect, and leaves the host as it was', async () =>
   expect(result.code, result.stdout + result.stderr).toBe(0);
 
   const report = JSON.parse(readFileSync(join(cwd, 'r.json'), 'utf8'));
-  expect(report.totals).toMatchObject({ pass: 10, skip: 1 });
+  expect(report.totals).toMatchObject({ pass: 11, skip: 1 });
   expect(readFileSync(join(cwd, 'ktest-console.log'), 'utf8')).toContain(`Linux version ${report.kernel} `);
   expect(readFileSync(join(cwd, 'old'), 'utf8')).toBe('original');
   expect(existsSync(join(cwd, 'new'))).toBe(false);

@@ -160,6 +160,19 @@ test('guests boot ahead only where cores, memory and the arguments allow', () =>
   expect([room('-drive file=disk', 8, 64), room('-m', 8, 64)]).toEqual([0, 0]);
 });
 
+test('a guest outlives the zygote that its agent forked', async () => {
+  const zygote = `const parentOf = (pid) => Number(/PPid:\\s+(\\d+)/.exec(fs.readFileSync('/proc/' + pid + '/status', 'utf8'))[1]);
+    let zygote = process.pid;
+    while (parentOf(zygote) !== qemu) zygote = parentOf(zygote);
+    const origin = fs.readFileSync('/proc/' + zygote + '/cmdline', 'utf8').includes('fake-qemu') ? 'forked' : 'spawned';`;
+  const guest = fakeGuest({
+    'a.ts': `${zygote} test('a', async () => { process.kill(zygote, 'SIGKILL'); await sleep(500); skip(origin); });`,
+    'b.ts': `${zygote} test('b', () => skip(origin));`,
+  });
+  expect((await guest.run()).verdicts).toEqual(['skip forked', 'skip spawned']);
+  expect(guest.boots()).toHaveLength(1);
+});
+
 test('rounds share a guest', async () => {
   const guest = fakeGuest({ 't.ts': passes('a') });
   expect((await guest.raw('--until-failure=3')).code).toBe(0);

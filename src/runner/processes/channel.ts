@@ -19,8 +19,8 @@ export class Channel {
   #buffered = 0;
   #needed = HEADER;
 
-  constructor() {
-    [this.#fd, this.#peerFd] = native.socketPair();
+  constructor(ends = native.socketPair()) {
+    [this.#fd, this.#peerFd] = ends;
     const callback = (length: number): void => this.#receive(Buffer.from(inbox.subarray(0, length)));
     const onread = { buffer: inbox, callback };
     this.#socket = new Socket({ fd: this.#fd, writable: false, onread } as SocketConstructorOpts);

@@ -14,7 +14,6 @@ export class ForkerGone extends UserError {}
 const ANSWER_PATIENCE_MS = 60_000;
 
 export class Forker {
-  readonly channel = new Channel();
   readonly #awaited: { resolve(value: unknown): void; reject(error: Error): void }[] = [];
   readonly #supervisors = new Set<Supervisor>();
   /** Oldest first, so that they take turns: one forks its next job while another's runs. */
@@ -22,7 +21,10 @@ export class Forker {
   /** Why the process is gone. */
   epitaph: () => Promise<string> | string = () => 'the process that ktest forks from has died';
 
-  constructor(compile?: (request: CompileRequest) => Promise<unknown>) {
+  constructor(
+    compile?: (request: CompileRequest) => Promise<unknown>,
+    readonly channel = new Channel(),
+  ) {
     this.channel.onFrame = async (_, payload) => {
       const report: Report = JSON.parse(payload.toString());
       if (report.type === 'reply') this.#awaited.shift()?.resolve(report.value);

@@ -2,6 +2,7 @@
 
 import { type ChildProcess, spawn } from 'node:child_process';
 import { addonPath } from '../../shared/binaries';
+import { Channel } from './channel';
 import { Forker } from './forker';
 import { Startup } from './startup';
 
@@ -18,29 +19,37 @@ const WHERE_KNOWN = ['--disable-wasm-trap-handler'];
 /** Longer than its supervisors can wait for a stuck process. */
 const EXIT_PATIENCE_MS = 20_000;
 
-export const nodeFlags = (): string[] => [
-  ...FLAGS,
-  ...WHERE_KNOWN.filter((flag) => process.allowedNodeEnvironmentFlags.has(flag)),
-];
+const CHANNEL_FD = '3';
+
+export const nodeFlags = (
+  isKnown = (flag: string) => process.allowedNodeEnvironmentFlags.has(flag),
+): string[] => [...FLAGS, ...WHERE_KNOWN.filter(isKnown)];
 
 /** With libuv 1.45 to 1.48 every fork would have an io_uring thread, which keeps the credentials it began with. */
 export const NODE_ENVIRONMENT = { UV_USE_IO_URING: '0' };
 
-/** See native/compact_heap.h. It only saves time, so it is left out wherever it could get in the way. */
-function environment(): NodeJS.ProcessEnv {
-  const path = addonPath() ?? '';
-  const preload = process.env.LD_PRELOAD || /[\s:$]/.test(path) ? {} : { LD_PRELOAD: path };
-  return { ...process.env, ...NODE_ENVIRONMENT, ...preload };
+/** For the preload, see native/compact_heap.h. It only saves time, so it is left out wherever it could get in the way. */
+export function zygoteVariables(addon = addonPath() ?? ''): Record<string, string> {
+  const mayPreload = !process.env.LD_PRELOAD && !/[\s:$]/.test(addon);
+  return { ...NODE_ENVIRONMENT, ...(mayPreload && { LD_PRELOAD: addon }) };
 }
 
 export class Zygote {
-  /** A guest starts it through a script of its own, which gets the entry point as its first argument. */
-  inGuest?: { script: string };
+  inGuest = false;
   #forker?: Forker;
   #child!: ChildProcess;
   #exited!: Promise<unknown>;
   #startup?: Startup;
   #preloading?: Promise<unknown>;
+
+  /** For a guest's agent, which has forked the first one. That has its own copy of the socket's second end. */
+  adopt(ends: [number, number]): void {
+    this.inGuest = true;
+    this.#forker = new Forker(undefined, new Channel(ends));
+    this.#forker.channel.handOver(() => {});
+    // If it never gets ready, the next one is watched and says why.
+    this.#forker.ask().catch(() => {});
+  }
 
   get forker(): Forker {
     return this.start();
@@ -48,7 +57,7 @@ export class Zygote {
 
   /** Unless it is running. One that could not start is not tried again, and says why to whoever asks. */
   start(): Forker {
-    return this.#forker && (this.#forker.channel.isOpen || !this.#startup?.isOver)
+    return this.#forker && (this.#forker.channel.isOpen || this.#startup?.isOver === false)
       ? this.#forker
       : this.#spawn();
   }
@@ -75,20 +84,15 @@ export class Zygote {
   }
 
   #spawn(): Forker {
-    const { inGuest } = this;
     const entry = require.resolve('../../forked/runtime/zygote');
     this.#forker = new Forker();
     this.#child = this.#forker.channel.handOver((fd) =>
-      spawn(
-        process.execPath,
-        [...nodeFlags(), ...(inGuest ? [inGuest.script, entry, '--in-guest'] : [entry])],
-        {
-          env: environment(),
-          stdio: ['ignore', 'ignore', 'inherit', fd],
-          // In a session of its own it survives a signal to ktest's process group, and can clear up.
-          detached: true,
-        },
-      ),
+      spawn(process.execPath, [...nodeFlags(), entry, CHANNEL_FD, ...(this.inGuest ? ['--in-guest'] : [])], {
+        env: { ...process.env, ...zygoteVariables() },
+        stdio: ['ignore', 'ignore', 'inherit', fd],
+        // In a session of its own it survives a signal to ktest's process group, and can clear up.
+        detached: true,
+      }),
     );
     this.#exited = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
     this.#startup = new Startup(this.#child, this.#forker);

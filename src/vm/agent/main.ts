@@ -1,10 +1,19 @@
-// The entry point inside a guest. It starts the zygote before it loads the rest of the agent, so that both Nodes get
-// ready at once.
+// The entry point inside a guest. Under emulation a second Node is slow to start, so the zygote is a fork of this one,
+// made before either has loaded its code. Both then get ready at once.
 
-import { Zygote } from '../../runner/processes/zygote';
+import { closeSync } from 'node:fs';
+import { native } from '../../shared/addon';
 
-const zygote = new Zygote();
-const bundleLoader = require.main?.filename as string;
-zygote.inGuest = { script: bundleLoader };
-zygote.start();
-(require('./serve') as typeof import('./serve')).serve(zygote);
+const ends = native.socketPair();
+const [agentsEnd, zygotesEnd] = ends;
+native.retireHelperThreads();
+const pid = native.fork();
+if (pid < 0) throw new Error(`cannot fork the zygote: error ${-pid}`);
+if (pid === 0) {
+  closeSync(agentsEnd);
+  native.startSession();
+  process.argv.splice(2, Infinity, String(zygotesEnd), '--in-guest');
+  require('../../forked/runtime/zygote');
+} else {
+  (require('./serve') as typeof import('./serve')).serve(ends);
+}

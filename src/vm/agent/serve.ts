@@ -1,7 +1,6 @@
 // Hears the host, and opens the session in which its calls are answered.
 
 import { release } from 'node:os';
-import type { Zygote } from '../../runner/processes/zygote';
 import type { RunSettings } from '../../runner/run';
 import { withSession } from '../../runner/session';
 import type { Obstacle } from '../../runner/verdict';
@@ -28,12 +27,12 @@ const transformOnHost: Transform = async (source, options) => {
   return answer.result;
 };
 
-export function serve(zygote: Zygote): void {
+export function serve(socketToZygote: [number, number]): void {
   const start = (settings: RunSettings) =>
     new Promise<ReturnType<Calls['start']>>((resolve, reject) => {
       const warn = (text: string) => send({ type: 'warning', text });
       withSession(settings, warn, (session) => {
-        session.zygote = zygote;
+        session.zygote.adopt(socketToZygote);
         session.sources.onRead = (path) => send({ type: 'read', path });
         answers = answersOf(session, settings, leaveToProceed);
         resolve({ release: release() });
