@@ -14,7 +14,7 @@ function collectorFor({ coverage, coverageDiff }: ProbeSettings) {
   return new (require('./coverage') as typeof import('./coverage')).Collector();
 }
 
-/** `isLast` says that no further case will be forked from this state of the file process. */
+/** `isLast` says that its supervisor should not fork ahead for another. */
 export async function attemptCase(
   { session, kernel, settings }: Run,
   { forker, cases }: FileProcess,

@@ -30,7 +30,7 @@ async function attempt(run: Run, stage: Stage, planned: PlannedCase, log: Log): 
     if (program) return await (await import('./programs/run-program')).runProgram(run.session, program, log);
     const fileProcess = await stage.enter(log);
     if (!(fileProcess instanceof FileProcess)) return fileProcess;
-    return await attemptCase(run, fileProcess, index, log, planned === stage.cases.at(-1));
+    return await attemptCase(run, fileProcess, index, log, stage.isInLastTurn(planned));
   } catch (error) {
     // Whatever stopped this case, such as a full /tmp, must not cost the rest of the plan.
     if (error instanceof ForkerGone || (error as NodeJS.ErrnoException).syscall) {

@@ -88,6 +88,11 @@ export class Stage {
     return Math.min(this.jobs + 1, Math.ceil(this.cases.length / CASES_TO_REPAY));
   }
 
+  /** Whether the supervisor of this case is likely to get no other, since they take turns. */
+  isInLastTurn(planned: PlannedCase): boolean {
+    return this.cases.slice(-this.#supervisors).includes(planned);
+  }
+
   /** A file process that is ready to fork the stage's cases, or why there is none. */
   enter(log: Log): Promise<FileProcess | Obstacle> {
     const entered = this.#entering.then(() => this.#prepare(log));
