@@ -33,7 +33,6 @@ export class Booter {
   release?: string;
   #accelerator: Accelerator;
   #mayFallBack: boolean;
-  #racesLost = 0;
 
   constructor(
     private readonly recipe: BootRecipe,
@@ -62,7 +61,7 @@ export class Booter {
   }
 
   /** Throws `GuestLost` if the guest does not come up. */
-  async boot(variation: Variation = {}): Promise<Guest> {
+  async boot(variation: Variation = {}, racesLost = 0): Promise<Guest> {
     const { kernelArgs = [], files, meet } = variation;
     if (this.#mayFallBack) {
       const fault = (await kvmFault(this.recipe.qemu, this.recipe.kernel.arch)) ?? recallKvm(this.#trial);
@@ -92,7 +91,7 @@ export class Booter {
       return guest;
     } catch (error) {
       await guest.stop();
-      if (this.#isRaceOfQemu(guest) && this.#racesLost++ < MOST_RACES) return this.boot(variation);
+      if (this.#isRaceOfQemu(guest) && racesLost < MOST_RACES) return this.boot(variation, racesLost + 1);
       if (!this.#isFaultOfKvm(error, guest)) throw error;
       this.#emulate();
       const emulated = await this.boot(variation);

@@ -66,7 +66,8 @@ function boot() {
   const fault = plan.split(',')[count - 1];
   if (fault === 'qemu') giveUp('qemu: no such device');
   say('Linux version 0.0');
-  if (fault === 'panic') return panic('at boot');
+  if (fault === 'race') say('Oops: int3: 0000 [#1] PREEMPT SMP NOPTI');
+  if (fault === 'panic' || fault === 'race') return panic('at boot');
   if (fault === 'warn') say('WARNING: CPU: 0 PID: 1 at init/main.c:1');
   if (fault === 'hang') return setInterval(() => {}, 1000);
   const script = packed('instead')?.toString();

@@ -204,6 +204,18 @@ test.each([
   });
 });
 
+test('each boot that loses the race of emulated CPUs is tried twice more', async () => {
+  const unlucky = fakeGuest({ 't.ts': passes('a', 'b') }, { FAKE_PLAN: 'race,race,,race,race,' });
+  // With this argument no guest boots ahead, so they come in the plan's order.
+  const run = await unlucky.run('--run-isolated', 'case', '--qemu-args', '-nic none');
+  expect([run.verdicts, unlucky.boots().length]).toEqual([['pass', 'pass'], 6]);
+  expect(run.stderr.match(/died as it booted: Oops: int3/g)).toHaveLength(4);
+
+  const faulty = fakeGuest({ 't.ts': passes('a') }, { FAKE_PLAN: 'race,race,race,' });
+  expect(await faulty.raw()).toMatchObject({ code: 1, stderr: expect.stringContaining('did not boot') });
+  expect(faulty.boots()).toHaveLength(3);
+});
+
 test.each([
   ['works', 'kvm', 0.2],
   ['fails', 'tcg', 2],
