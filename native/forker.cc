@@ -23,7 +23,7 @@ std::set<int> known_children;
 
 Footprint at_start;
 
-// A job gets these one by one: making an object of them would have every case fault in much of V8.
+// A job gets these one by one: an object of them would cost every case more page faults.
 int start_fd = -1, command_fd = -1;
 
 Napi::Value JsForkSupervisor(const Napi::CallbackInfo& info) {
