@@ -15,7 +15,10 @@ const EXAMPLES = ['pipes', 'seccomp', 'ptrace-syscall-info'].map((name) => join(
 const CASES = `
   import { execSync } from 'node:child_process';
   const shell = (command) => execSync(command, { encoding: 'utf8' }).trim();
-  test('machine', () => EXPECT_EQ('arm64 aarch64', process.arch + ' ' + shell('uname -m')));
+  test('machine', () => {
+    EXPECT_EQ('arm64 aarch64', process.arch + ' ' + shell('uname -m'));
+    EXPECT_EQ(true, fs.readFileSync('/proc/self/cmdline', 'utf8').includes('agent/main'), 'the first zygote has died');
+  });
   test('tools', () => EXPECT_EQ('b', shell('echo a | /usr/bin/env sed s/a/b/')));
   test('modprobe', () => shell('/sbin/modprobe dummy && test -d /sys/module/dummy && modprobe -r dummy'));
   test('compiler', () => EXPECT_EQ('let a;', shell('echo "let a: 1" | $ESBUILD_BINARY_PATH --loader=ts')));

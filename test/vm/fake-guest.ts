@@ -14,9 +14,15 @@ const HELPERS = `const qemu = Number(process.env.FAKE_PID), boot = Number(proces
   const end = (signal) => { process.kill(qemu, signal); return sleep(600_000); };
   const isLoaded = (name) => fs.existsSync(process.env.FAKE_FOLDER + '/' + qemu + '.' + name);`;
 
+/** Starts a stand-in's Node as a guest's init does, without which the zygote that it forks cannot work. */
+export function qemuScript(standIn) {
+  const variables = Object.entries(NODE_ENVIRONMENT).map((pair) => pair.join('='));
+  return `#!/bin/sh\n${variables.join(' ')} exec '${process.execPath}' ${nodeFlags().join(' ')} '${standIn}' "$@"\n`;
+}
+
 /** `modules` are more files for its folder of them. */
 export function fakeGuest(bodies, env = {}, modules = {}) {
-  const script = `#!/bin/sh\nexec '${process.execPath}' ${nodeFlags().join(' ')} '${join(__dirname, 'fake-qemu.cjs')}' "$@"\n`;
+  const script = qemuScript(join(__dirname, 'fake-qemu.cjs'));
   const module = moduleFile();
   const folder = scratch({
     'qemu-system-x86_64': script,
@@ -37,13 +43,7 @@ export function fakeGuest(bodies, env = {}, modules = {}) {
   ];
   const options = {
     cwd,
-    env: {
-      PATH: `${folder}:${process.env.PATH}`,
-      FAKE_FOLDER: folder,
-      TMPDIR: scratch(),
-      ...NODE_ENVIRONMENT,
-      ...env,
-    },
+    env: { PATH: `${folder}:${process.env.PATH}`, FAKE_FOLDER: folder, TMPDIR: scratch(), ...env },
   };
   const words = (args) => [...flags, ...args, ...Object.keys(bodies)];
   const boots = () =>

@@ -34,6 +34,7 @@ const CASES = `
     EXPECT_EQ('x,y z\\n', read('/sys/class/dmi/id/product_name'));
   });
   test('runtime', () => {
+    EXPECT_EQ(true, read('/proc/self/cmdline').includes('agent/main'), 'the first zygote has died');
     EXPECT_EQ(undefined, process.env.LD_PRELOAD);
     EXPECT_EQ(1, fs.readdirSync('/proc/self/task').length);
     EXPECT_EQ('/dev/null', fs.readlinkSync('/proc/self/fd/0'));

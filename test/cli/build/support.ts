@@ -4,6 +4,7 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ktest, scratch, startKtest } from '../../support/cli';
 import { results, source } from '../../support/results';
+import { qemuScript } from '../../vm/fake-guest';
 import { moduleFile } from '../../vm/module-files';
 
 const option = (name, type, ...lines) =>
@@ -27,15 +28,16 @@ const TREE = {
   'net/Makefile': 'obj-$(CONFIG_TLS) += tls.o\nobj-$(CONFIG_VETH) += veth.o\n',
 };
 
-const standIn = (file) => `#!/bin/sh\nexec '${process.execPath}' '${join(__dirname, file)}' "$@"\n`;
+const make = `#!/bin/sh\nexec '${process.execPath}' '${join(__dirname, 'fake-make.cjs')}' "$@"\n`;
+const qemu = qemuScript(join(__dirname, 'fake-guest.cjs'));
 const TOOLS = ['gcc', 'ld', 'flex', 'bison', 'bc', 'aarch64-linux-gnu-gcc', 'aarch64-linux-gnu-ld'];
 
 /** `files` go in the working folder; those that end in .ts get the usual imports. */
 export function fakeTree(files = {}) {
   const bin = scratch({
-    make: standIn('fake-make.cjs'),
-    'qemu-system-x86_64': standIn('fake-guest.cjs'),
-    'qemu-system-aarch64': standIn('fake-guest.cjs'),
+    make,
+    'qemu-system-x86_64': qemu,
+    'qemu-system-aarch64': qemu,
     module: moduleFile(),
     ...Object.fromEntries(TOOLS.map((name) => [name, '#!/bin/sh\n'])),
   });
