@@ -7,6 +7,8 @@
 #include <cerrno>
 #include <cstring>
 
+#include "addon.h"
+
 namespace ktest {
 namespace {
 

@@ -6,8 +6,6 @@
 #include <string>
 #include <string_view>
 
-#include "addon.h"
-
 namespace ktest {
 
 // Mirrored by FrameType in src/shared/addon.ts.

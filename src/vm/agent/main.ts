@@ -8,7 +8,11 @@ const ends = native.socketPair();
 const [agentsEnd, zygotesEnd] = ends;
 native.retireHelperThreads();
 const pid = native.fork();
-if (pid < 0) throw new Error(`cannot fork the zygote: error ${-pid}`);
+if (pid < 0) {
+  const { cannotFork } =
+    require('../../runner/processes/resources') as typeof import('../../runner/processes/resources');
+  throw new Error(cannotFork(-pid));
+}
 if (pid === 0) {
   closeSync(agentsEnd);
   native.startSession();
