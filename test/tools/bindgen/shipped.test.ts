@@ -1,6 +1,6 @@
 // Has the C compiler check every shipped struct and constant, on both architectures, without bindgen's help.
-// KTEST_HEADERS names a folder with x64/ and arm64/, each the O= of a `make headers` in Linux 6.12. Without
-// it the machine's headers are used, and the test prints what they are too old or too new to confirm.
+// KTEST_HEADERS names a folder with x64/ and arm64/, each the O= of a `make headers` in Linux 6.12. Another
+// kernel's headers cannot judge them: masks grow, and reserved fields get names.
 
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
@@ -18,10 +18,6 @@ const generated = join(root, 'dist/forked/sys/generated');
 const shippedVersion = /Linux (\d+\.\d+)/.exec(readFileSync(join(generated, 'declarations.js'), 'utf8'))[1];
 const { KTEST_HEADERS } = process.env;
 
-/** What changes from one kernel to the next without breaking the ABI. */
-const UNSTABLE =
-  /spare|reserved|pad|unused|size of (struct|union)|MAX|MASK|ALL|LAST|NUM|NR_|NSIG|SUPPORTED|_BITS|FLAGS|FAMILIES/;
-
 /** What a header's macros use without including it. */
 const NEEDS_AFTER = {
   'linux/sockios.h': ['asm/ioctls.h'],
@@ -36,7 +32,7 @@ function shippedFor(architecture) {
 }
 
 function compilerFor(architecture) {
-  const include = KTEST_HEADERS ? ['-I', join(KTEST_HEADERS, architecture, 'usr/include')] : [];
+  const include = ['-I', join(KTEST_HEADERS, architecture, 'usr/include')];
   return (input, ...args) =>
     spawnSync(compilers[architecture], [...include, '-D_GNU_SOURCE', '-w', ...args, '-x', 'c', '-'], {
       input,
@@ -126,7 +122,7 @@ test.for(Object.keys(compilers))(
   'the structs and constants for %s match the compiler',
   { timeout: 600_000 },
   (architecture, { skip }) => {
-    if (!KTEST_HEADERS) needs({ skip }, compilers[architecture]);
+    needs({ skip }, 'test -n "$KTEST_HEADERS"');
     const cc = compilerFor(architecture);
     const versionText = cc(
       '#include <linux/version.h>\nLINUX_VERSION_MAJOR.LINUX_VERSION_PATCHLEVEL',
@@ -137,11 +133,10 @@ test.for(Object.keys(compilers))(
     const version = ['MAJOR', 'PATCHLEVEL']
       .map((part) => new RegExp(`_${part} (\\d+)`).exec(versionText.stdout)?.[1])
       .join('.');
-    if (KTEST_HEADERS) expect(version).toBe(shippedVersion);
+    expect(version).toBe(shippedVersion);
 
     const shipped = shippedFor(architecture);
     const pending = new Map(Object.entries(shipped).filter(([, value]) => value !== undefined));
-    const total = pending.size;
     const wrong = [];
     const unchecked = [];
     const libcFirst = parts.filter(({ header }) => header === 'signal.h');
@@ -168,15 +163,7 @@ test.for(Object.keys(compilers))(
     }
     unchecked.push(...pending.keys());
 
-    if (KTEST_HEADERS) return expect({ wrong, unchecked }).toEqual({ wrong: [], unchecked: [] });
-    const excused = (what) => version !== shippedVersion && UNSTABLE.test(what);
-    const lacking = [...unchecked, ...wrong.filter(excused)];
-    console.warn(
-      `${architecture}: the headers here are from Linux ${version}, and could not confirm these ${lacking.length} ` +
-        `(set KTEST_HEADERS to check all): ${lacking.join(', ')}`,
-    );
-    expect(wrong.filter((what) => !excused(what))).toEqual([]);
-    expect(pending.size).toBeLessThan(total / 4);
+    expect({ wrong, unchecked }).toEqual({ wrong: [], unchecked: [] });
   },
 );
 
