@@ -102,7 +102,8 @@ async function runExamples(cwd, node, user) {
 
 test(`as ${isRoot ? 'root' : 'this user'}`, () => runExamples(root, process.execPath, {}));
 
-test.runIf(isRoot)('as nobody', async () => {
+test('as nobody', async ({ skip }) => {
+  skip(!isRoot, 'needs: root (npm run test:root)');
   // The checkout, and Node itself, may lie where only root can go.
   const copy = scratch();
   const needed = ['package.json', 'bin', 'dist', 'examples', 'build/Release/ktest.node'];

@@ -13,7 +13,7 @@ test('a folder that cannot be read is an error, where it could hold a test', asy
   // Root reads any folder until it gives that right up.
   const asOwner =
     process.getuid() === 0 ? ['setpriv', '--bounding-set=-dac_override,-dac_read_search'] : ['env'];
-  needs(context, `${asOwner.join(' ')} true`);
+  needs(context, `${asOwner.join(' ')} true # setpriv`);
   const closed = ['tests/closed', 'dark/unlit', 'other/.hidden', 'other/node_modules'];
   const cwd = scratch(
     Object.fromEntries([...closed, 'tests', 'other'].map((folder) => [`${folder}/a.ts`, fine])),

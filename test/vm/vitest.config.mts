@@ -5,6 +5,7 @@ export default defineConfig({
   test: {
     root: resolve(import.meta.dirname, '../..'),
     include: ['test/vm/**/*.test.ts'],
+    reporters: ['./test/support/skip-reasons.ts', 'default'],
     // One guest at a time: an emulated one keeps two cores busy.
     fileParallelism: false,
     // Only a guard against hangs: no test judges speed.

@@ -9,7 +9,7 @@ import { source } from '../../support/results';
 import { testWith } from '../../support/tools';
 import { fakeTree } from './support';
 
-const test = testWith('! ldd "$(command -v busybox || echo /bin/sh)"');
+const test = testWith('! ldd "$(command -v busybox || echo /bin/sh)" # busybox-static');
 const needing = (name, requires) => `test('${name}', { requires: ${JSON.stringify(requires)} }, () => {});`;
 const IS_GOOD = `test('good', () => EXPECT_EQ(process.env.FAKE_IMAGE.includes('bug'), false));`;
 

@@ -46,7 +46,8 @@ async function runSuites(cwd, node, user) {
 
 test('as this user', () => runSuites(root, process.execPath, {}));
 
-test.runIf(process.getuid() === 0)('as nobody', async () => {
+test('as nobody', async ({ skip }) => {
+  skip(process.getuid() !== 0, 'needs: root (npm run test:root)');
   // The checkout, and Node itself, may lie where only root can go.
   const copy = scratch();
   const packages = ['esbuild', '@esbuild', '@babel/parser', 'js-yaml'].map((name) => `node_modules/${name}`);

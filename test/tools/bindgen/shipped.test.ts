@@ -122,7 +122,7 @@ test.for(Object.keys(compilers))(
   'the structs and constants for %s match the compiler',
   { timeout: 600_000 },
   (architecture, { skip }) => {
-    needs({ skip }, 'test -n "$KTEST_HEADERS"');
+    needs({ skip }, `test -n "$KTEST_HEADERS" # Linux ${shippedVersion}'s headers in KTEST_HEADERS`);
     const cc = compilerFor(architecture);
     const versionText = cc(
       '#include <linux/version.h>\nLINUX_VERSION_MAJOR.LINUX_VERSION_PATCHLEVEL',

@@ -69,7 +69,7 @@ function isAllowed(made, { calls, isOpen }) {
   return next === calls.length;
 }
 
-testWith('strace -o /dev/null true')(
+testWith('strace -o /dev/null true # strace')(
   'wrappers make the calls in the manual',
   { timeout: 600_000 },
   async () => {
