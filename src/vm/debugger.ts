@@ -4,6 +4,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { readIfPossible } from '../shared/util/files';
 import { shellWord } from '../shared/util/shell-word';
 import { UserError } from '../shared/util/user-error';
 import { isForeign } from './architecture';
@@ -30,10 +31,17 @@ function freeSocket(path: string): string {
   return resolve(path);
 }
 
+/** Not by connecting, which QEMU would take for the debugger. Without the kernel's table, gdb's own retries must do. */
+function isListening(port: number): boolean {
+  const onLoopback = `0100007F:${port.toString(16).toUpperCase().padStart(4, '0')} 00000000:0000 0A`;
+  return readIfPossible('/proc/net/tcp')?.includes(onLoopback) ?? true;
+}
+
 export function debuggerStub({ port, socket }: DebuggerAddress, { arch, vmlinux }: Kernel): DebuggerStub {
   const folder = port || socket ? undefined : mkdtempSync(join(tmpdir(), 'ktest-gdb-'));
   const path = folder ? join(folder, 'socket') : socket && freeSocket(socket);
-  const address = path ? `path=${optionValue(path)}` : `host=127.0.0.1,port=${port},nodelay=on`;
+  const address = path ? `unix:path=${optionValue(path)},server=on,wait=off` : `tcp:127.0.0.1:${port}`;
+  const isOpen = () => (path ? existsSync(path) : isListening(port as number));
   const command = [
     isForeign(arch) ? 'gdb-multiarch' : 'gdb',
     ...(vmlinux ? [vmlinux] : []),
@@ -41,21 +49,15 @@ export function debuggerStub({ port, socket }: DebuggerAddress, { arch, vmlinux 
   ];
   return {
     kernelArgs: ['nokaslr'],
-    qemuArgs: [
-      '-S',
-      '-chardev',
-      `socket,id=ktest-gdb,${address},server=on,wait=off`,
-      '-gdb',
-      'chardev:ktest-gdb',
-    ],
+    // In this form QEMU opens it last. A -chardev would be there even where KVM then fails, and is gone a moment later.
+    qemuArgs: ['-S', '-gdb', address],
     async attend(ended, say) {
       let hasEnded = false;
       void ended.then(() => {
         hasEnded = true;
         if (path) rmSync(folder ?? path, { recursive: !!folder, force: true });
       });
-      // gdb tries a port again by itself, but not a socket.
-      while (path && !existsSync(path) && !hasEnded) await setTimeout(20);
+      while (!isOpen() && !hasEnded) await setTimeout(20);
       if (hasEnded) return;
       if (!vmlinux) say('no vmlinux was found for this kernel, so the debugger has no symbols');
       say(`the guest waits for a debugger: ${command.map(shellWord).join(' ')}`);

@@ -3,10 +3,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { shellWord } from '../../src/shared/util/shell-word';
-import { bin, ktest, run, scratch } from '../support/cli';
+import { architecture } from '../../src/vm/architecture';
+import { bin, ktest, run, scratch, startKtest } from '../support/cli';
 import { source } from '../support/results';
 import { testWith } from '../support/tools';
 import { builtKernel } from './built-kernel';
@@ -73,4 +75,41 @@ testWith('gdb', 'script')('the printed command attaches gdb, and a terminal gets
   terminal.stdin.write('exit 5\r');
   expect((await ended)[0]).toBe(5);
   expect(readdirSync(TMPDIR)).toEqual([]);
+});
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+test.for([
+  ['a socket', async (cwd) => ({ path: join(cwd, 'a=b,c: d') })],
+  ['a port', async () => ({ host: '127.0.0.1', port: await freePort() })],
+])('%s for gdb is named once, and not for a QEMU that KVM refuses', async ([, addressIn]) => {
+  const { qemu } = architecture();
+  // It lingers, so that whatever it has opened is seen.
+  const cwd = scratch({
+    [qemu]: `#!/bin/bash\nPATH=\${PATH#*:}; ${qemu} "\${@/#kvm/kvm,absent=on}"; sleep 1; exit 1`,
+  });
+  const address = await addressIn(cwd);
+  const env = { PATH: `${cwd}:${process.env.PATH}`, XDG_CACHE_HOME: cwd };
+  const args = ['--kernel', await builtKernel(), '--shell', `--gdb=${address.path ?? address.port}`];
+  const { child, done } = startKtest(args, { cwd, env });
+  onTestFinished(() => void child.kill());
+  let said = '';
+  child.stderr.on('data', (text) => {
+    said += text;
+  });
+  await vi.waitUntil(() => said.includes('waits for a debugger') || child.exitCode !== null, 900_000);
+
+  const debuggerEnd = connect(address);
+  // Asks why the guest stands still.
+  debuggerEnd.write('$?#3f');
+  expect(String((await once(debuggerEnd, 'data'))[0])).toMatch(/^[+$]/);
+  debuggerEnd.destroy();
+  child.kill();
+  expect((await done).stderr.match(/waits for a debugger/g)).toHaveLength(1);
 });
