@@ -44,7 +44,9 @@ testWith('cc')('results and errno are those of C', { timeout: 600_000 }, async (
   expect(outcomes.map(({ length }) => length)).toEqual([scenarios.length, scenarios.length]);
   const wrong = scenarios.flatMap(({ text, kind, differing }, index) => {
     const [theirs, mine] = outcomes.map((each) => each[index]);
-    const isAsStated = differing.length ? `${differing}` === `${[theirs, mine]}` : theirs === mine;
+    const isAsStated = differing.length
+      ? differing[0].split(' or ').includes(theirs) && differing[1] === mine
+      : theirs === mine;
     const isRight = kind === 'js' ? /^[-\d ]+$/.test(mine) : isAsStated && mine !== '';
     return isRight ? [] : [`${text}: ${theirs} in C, ${mine} in ktest`];
   });

@@ -36,10 +36,10 @@ const OTHERS = [
 const HEADERS =
   `arpa/inet.h dirent.h errno.h fcntl.h grp.h limits.h net/if.h poll.h sched.h signal.h stdbool.h stdint.h
   stdio.h stdlib.h string.h time.h unistd.h sys/auxv.h sys/epoll.h sys/eventfd.h sys/file.h sys/fsuid.h sys/inotify.h
-  sys/ioctl.h sys/mman.h sys/mount.h sys/prctl.h sys/ptrace.h sys/resource.h sys/select.h sys/sendfile.h sys/signalfd.h
-  sys/socket.h sys/stat.h sys/statfs.h sys/statvfs.h sys/syscall.h sys/sysinfo.h sys/sysmacros.h sys/time.h
-  sys/timerfd.h sys/times.h sys/uio.h sys/un.h sys/utsname.h sys/wait.h sys/xattr.h linux/capability.h linux/filter.h
-  linux/netlink.h linux/openat2.h linux/perf_event.h`.split(/\s+/);
+  sys/ioctl.h sys/mman.h sys/mount.h sys/prctl.h sys/ptrace.h sys/random.h sys/resource.h sys/select.h sys/sendfile.h
+  sys/signalfd.h sys/socket.h sys/stat.h sys/statfs.h sys/statvfs.h sys/syscall.h sys/sysinfo.h sys/sysmacros.h
+  sys/time.h sys/timerfd.h sys/times.h sys/uio.h sys/un.h sys/utsname.h sys/wait.h sys/xattr.h linux/capability.h
+  linux/filter.h linux/netlink.h linux/openat2.h linux/perf_event.h`.split(/\s+/);
 
 /** libc has no function for these, or only lately. C tests make the system call. */
 const BY_NUMBER =
