@@ -13,7 +13,7 @@ export const bin = join(root, 'bin/ktest.js');
 const LOG_IS_CLOSED =
   /^# ktest: cannot read the kernel log \(\/dev\/kmsg: (operation not permitted|permission denied).*\n/m;
 
-/** Starts a program, which remembers no failures in the user's home. `done` resolves to `{ code, signal, stdout, stderr }`; `seen(text)` waits for output. */
+/** Starts a program, which remembers no failures in the user's home. `done` resolves to `{ code, signal, stdout, stderr }`; `seen(wanted)` waits for output, and `text` is both streams so far. */
 export function start(program, args, { input, env, ...options }: Record<string, unknown> = {}) {
   const child = spawn(program, args, {
     cwd: root,
@@ -49,7 +49,7 @@ export function start(program, args, { input, env, ...options }: Record<string, 
         fail,
       );
     });
-  return { child, done, seen };
+  return { child, done, seen, text };
 }
 
 export const run = (program, args, options = {}) => start(program, args, options).done;

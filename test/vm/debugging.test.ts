@@ -97,13 +97,9 @@ test.for([
   const address = await addressIn(cwd);
   const env = { PATH: `${cwd}:${process.env.PATH}`, XDG_CACHE_HOME: cwd };
   const args = ['--kernel', await builtKernel(), '--shell', `--gdb=${address.path ?? address.port}`];
-  const { child, done } = startKtest(args, { cwd, env });
+  const { child, done, text } = startKtest(args, { cwd, env });
   onTestFinished(() => void child.kill());
-  let said = '';
-  child.stderr.on('data', (text) => {
-    said += text;
-  });
-  await vi.waitUntil(() => said.includes('waits for a debugger') || child.exitCode !== null, 900_000);
+  await vi.waitUntil(() => text.stderr.includes('waits for a debugger') || child.exitCode !== null, 900_000);
 
   const debuggerEnd = connect(address);
   // Asks why the guest stands still.

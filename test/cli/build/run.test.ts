@@ -145,11 +145,8 @@ test('--bisect exits as git expects, and leaves nothing in the tree where git ru
 
 test('--watch runs again after an edit of the kernel or of a fragment, and after nothing else', async () => {
   const kernel = fakeTree({ 't.ts': needing('tls', { kconfig: ['TLS'] }) + IS_GOOD, f: '' });
-  const { child, done } = kernel.start('--watch', '--kconfig-fragment', 'f', 't.ts');
-  let waits = 0;
-  child.stderr.on('data', (text) => {
-    waits += text.split('waiting for a change').length - 1;
-  });
+  const { child, done, text } = kernel.start('--watch', '--kconfig-fragment', 'f', 't.ts');
+  const waits = () => text.stderr.split('waiting for a change').length - 1;
   const changes = [
     () => kernel.edit('#error no'),
     () => kernel.edit('bug'),
@@ -158,7 +155,7 @@ test('--watch runs again after an edit of the kernel or of a fragment, and after
     () => kernel.edit('', 'results.json'),
   ];
   for (const [at, change] of changes.entries()) {
-    await vi.waitFor(() => expect(waits).toBe(at + 1), { timeout: 100_000 });
+    await vi.waitFor(() => expect(waits()).toBe(at + 1), { timeout: 100_000 });
     change();
   }
   await new Promise((resolve) => setTimeout(resolve, 1500));
